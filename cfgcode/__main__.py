@@ -1,0 +1,3 @@
+from cfgcode.cli import main
+
+main()

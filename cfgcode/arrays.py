@@ -1,0 +1,84 @@
+"""Array types, and the checks that every array from a caller goes through."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cfgcode.errors import InputError
+
+Bits: TypeAlias = NDArray[np.uint8]
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Ints: TypeAlias = NDArray[Any]  # of any width; Python integers where 63 bits are too few
+Seed: TypeAlias = np.random.Generator | int | None
+
+
+def as_real(values: ArrayLike, what: str, length: int | None = None) -> NDArray[Any]:
+    """`values` as an array of real numbers in their own dtype, with `length` on the last axis."""
+    if hasattr(values, "toarray"):
+        values = values.toarray()
+    if np.ma.is_masked(values):
+        raise InputError(f"{what}: some entries are masked. Fill them in first, as with .filled(0).")
+    try:
+        array = np.asarray(values)
+        if array.dtype == object:
+            array = array.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"{what}: expected real numbers in rows of equal length.") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{what}: expected real numbers, but the values are of type {array.dtype}.")
+    if length is None:
+        return array
+    if array.shape == (0,) and length:
+        return array.reshape(0, length)
+    if array.shape[-1:] != (length,):
+        remedy = "Transpose the array." if length in array.shape else "Give one word a row."
+        raise InputError(
+            f"{what}: expected {length} values on the last axis, but the shape is {array.shape}. {remedy}"
+        )
+    return array
+
+
+def refuse_where(wrong: Flags, array: NDArray[Any], what: str, expected: str) -> None:
+    """Raise for the first entry of `array` that is `wrong`."""
+    if wrong.any():
+        index = np.unravel_index(wrong.argmax(), wrong.shape)
+        raise InputError(f"{what}: the value at {list(map(int, index))} is {array[index]}; {expected}")
+
+
+def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
+    """`values` as uint8, refusing anything but 0 and 1."""
+    array = as_real(values, what, length)
+    if array.dtype != np.uint8 or array.max(initial=0) > 1:
+        refuse_where((array != 0) & (array != 1), array, what, "a bit is 0 or 1.")
+    return array.astype(np.uint8, copy=False)
+
+
+def as_floats(values: ArrayLike, what: str, length: int | None = None) -> Floats:
+    """`values` as float64, refusing NaN."""
+    array = as_real(values, what, length).astype(np.float64, copy=False)
+    if np.isnan(array.min(initial=0.0)):
+        refuse_where(np.isnan(array), array, what, "expected a number. An erasure is the LLR 0.")
+    return array
+
+
+def as_rows(array: NDArray[Any]) -> NDArray[Any]:
+    """A batch of any shape as one word a row; `reshape(-1, n)` fails when n is 0."""
+    return array.reshape(int(np.prod(array.shape[:-1])), array.shape[-1])
+
+
+def as_count(value: object, what: str, least: int = 1) -> int:
+    """`value` as a whole number of at least `least`."""
+    whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())
+    if not whole or (count := int(value)) < least:  # type: ignore[call-overload]
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
+    return int(count)
+
+
+def as_generator(seed: Seed) -> np.random.Generator:
+    """A random generator from a seed, or the generator itself."""
+    try:
+        return np.random.default_rng(seed)
+    except (ValueError, TypeError):
+        raise InputError(f"a seed is a whole number from 0 up, or a Generator, not {seed!r}.") from None

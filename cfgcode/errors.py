@@ -1,0 +1,47 @@
+"""The errors that cfgcode raises on purpose, and the wording they share."""
+
+import difflib
+import math
+from collections.abc import Iterable
+
+
+class Error(Exception):
+    """The root of every error that cfgcode raises on purpose."""
+
+
+class InputError(Error, ValueError):
+    """Something given cannot be used. The message has the place, the cause and the remedy."""
+
+
+class TooLargeError(Error):
+    """The work asked for is past a limit. It is raised before the memory is taken."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, with a leading space, or nothing."""
+    nearest = difflib.get_close_matches(word, list(known), n=1)
+    return f" Did you mean '{nearest[0]}'?" if nearest else ""
+
+
+def in_figures(count: int) -> str:
+    """A count of any size, briefly.
+
+    >>> in_figures(79231), in_figures(2**84)
+    ('79,231', '1.9e25')
+    """
+    if count < 10**13:
+        return f"{count:,}"
+    exponent, fraction = divmod(math.log10(count), 1)
+    return f"{10**fraction:.1f}e{exponent:.0f}"
+
+
+def in_bytes(count: int) -> str:
+    """A size in memory, in the unit that suits it.
+
+    >>> in_bytes(1_500_000)
+    '1.5 MB'
+    """
+    for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB")):
+        if count < 1000 ** (power + 1):
+            return f"{count / 1000**power:.3g} {unit}"
+    return f"{in_figures(count)} bytes"

@@ -1,0 +1,21 @@
+"""Sizes past which cfgcode refuses at once. docs/limits.md lists them for users."""
+
+from cfgcode.errors import TooLargeError, in_figures
+
+MEMORY = 1_500_000_000  # bytes that one call may work in, unless the caller says otherwise
+BUDGET = 10**12  # operations that a search may spend on one word, likewise
+
+LENGTH = 2**23
+RULES = 2_000_000
+GRAMMAR_BYTES = 64_000_000
+LISTED_PRODUCTIONS = 2**24
+SQUARING_LEVELS = 16
+MATRIX_SIDE = 2**13
+NODES_DRAWN = 2_000
+
+
+def require(amount: int, limit: int, what: str, remedy: str) -> None:
+    """Refuse an `amount` above `limit`. `what` is a clause with {} where the amount goes."""
+    if amount > limit:
+        cause = what.replace("{}", in_figures(amount))
+        raise TooLargeError(f"{cause}; the limit is {in_figures(limit)}. {remedy}")
