@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cfgcode import limits
 from cfgcode.errors import InputError
 
 Bits: TypeAlias = NDArray[np.uint8]
@@ -82,3 +83,21 @@ def as_generator(seed: Seed) -> np.random.Generator:
         return np.random.default_rng(seed)
     except (ValueError, TypeError):
         raise InputError(f"a seed is a whole number from 0 up, or a Generator, not {seed!r}.") from None
+
+
+def require_matrix_shape(shape: tuple[int, ...], what: str) -> None:
+    """Refuse a shape that is no matrix of a code, before any memory is taken for it."""
+    if len(shape) != 2 or shape[1] < 1 or shape[0] < 0:
+        raise InputError(f"{what}: expected rows of one column or more, but the shape is {shape}.")
+    limits.require(max(shape), limits.MATRIX_SIDE, f"{what}: a side of {{}}", "Use a shorter code.")
+
+
+def as_matrix(values: ArrayLike, what: str) -> Bits:
+    """A copy of a binary matrix."""
+    if len(shape := getattr(values, "shape", ())) == 2:
+        require_matrix_shape(shape, what)
+    if getattr(type(values), "order", 2) != 2:
+        raise InputError(f"{what} is over {type(values).__name__}. Only binary codes are supported.")
+    matrix = as_bits(values, what)
+    require_matrix_shape(matrix.shape, what)
+    return matrix.copy()

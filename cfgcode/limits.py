@@ -7,7 +7,8 @@ BUDGET = 10**12  # operations that a search may spend on one word, likewise
 
 LENGTH = 2**23
 RULES = 2_000_000
-GRAMMAR_BYTES = 64_000_000
+FILE = 256_000_000  # characters in a grammar, matrix or model
+LINE = 2**27
 LISTED_PRODUCTIONS = 2**24
 SQUARING_LEVELS = 16
 MATRIX_SIDE = 2**13

@@ -1,0 +1,48 @@
+"""What is wrong or suspicious in a grammar that can be read."""
+
+from typing import NamedTuple
+
+from cfgcode.cfg.directives import with_directives
+from cfgcode.cfg.normal_form import normal_form
+from cfgcode.cfg.reachability import productive, reachable
+from cfgcode.cfg.source import Source
+from cfgcode.cfg.unrolling import unroll
+from cfgcode.grammar.ambiguity import find_ambiguity
+from cfgcode.grammar.model import Grammar
+
+
+class Finding(NamedTuple):
+    """One remark on a grammar. `kind` is unproductive, unreachable, unused, balanced or ambiguous."""
+
+    kind: str
+    place: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.kind}: {self.message}"
+
+
+def findings(source: Source) -> list[Finding]:
+    """The remarks on a grammar. One that cannot be compiled raises its error."""
+    rules, start, balanced = unroll(source)
+    finishing, reached = productive(source.rules), reachable(source.rules, source.start)
+    used, found = {symbol.name for symbol in rules}, []
+    for name, place in source.defined_at.items():
+        if name not in finishing:
+            remark = "unproductive", f"'{name}' never finishes in bits, so rules that use it are left out."
+        elif name not in reached:
+            remark = "unreachable", f"no rule leads from '{source.start}' to '{name}'. Use it or remove it."
+        elif name not in used:
+            remark = "unused", f"'{name}' yields no bits of any word of length {start.length}."
+        else:
+            continue
+        found.append(Finding(remark[0], source.where(place), remark[1]))
+    if balanced and any(len(each.items) > 2 for group in reached.values() for each in group):
+        message = "only derivations that fit the balanced tree are kept, and long rules seldom fit it."
+        found.append(Finding("balanced", source.where(source.length_at), message))
+    nodes = normal_form(source, rules, start)
+    if ambiguity := find_ambiguity(nodes):
+        found.append(Finding("ambiguous", source.where(source.defined_at[ambiguity.symbol]), str(ambiguity)))
+    else:
+        with_directives(source, Grammar(nodes))
+    return found

@@ -1,0 +1,117 @@
+"""Finite rules to nodes on one binary tree.
+
+A state is a run of items: one symbol of the author's, or a part of a longer alternative. All the
+alternatives of a node's states are cut at one place, and the parts are the states of its children.
+"""
+
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.cfg.source import Place, RuleSet, Sized, Source
+from cfgcode.errors import InputError
+from cfgcode.grammar.rules import Table
+from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Node, Plan, uses
+
+Run: TypeAlias = tuple[int, ...]  # 0 and 1 are bits, and symbols are numbered from 2
+States: TypeAlias = tuple[Run, ...]
+
+_BITS: States = ((0,), (1,))
+_NOTHING: States = ((),)
+
+
+class _Production(NamedTuple):
+    run: Run
+    cost: float
+    place: Place
+
+
+def normal_form(source: Source, rules: RuleSet[Sized], start: Sized) -> list[Node]:
+    """The nodes of the grammar that `start` derives."""
+    cutter = _Cutter(source, rules)
+    assembly = Assembly(cutter.plan)
+    assembly.add(((cutter.number[start],),))
+    branches, what = sum(uses(assembly.nodes)), f"{source.file}: the tree has {{}} nodes"
+    limits.require(branches, 4 * limits.LENGTH, what, "Use fewer rules of one symbol.")
+    return assembly.nodes
+
+
+class _Cutter:
+    def __init__(self, source: Source, rules: RuleSet[Sized]) -> None:
+        self.source = source
+        self.number: dict[Sized | int, int] = {0: 0, 1: 1}
+        self.number |= {symbol: index for index, symbol in enumerate(rules, 2)}
+        self.names = [None, None, *(symbol.name for symbol in rules)]
+        self.lengths = [1, 1, *(symbol.length for symbol in rules)]
+        self.alternatives = [[], []] + [
+            [_Production(tuple(map(self.number.__getitem__, items)), cost, at) for items, cost, at in group]
+            for group in rules.values()
+        ]
+        self.origins: dict[Run, Place] = {}
+        self.tables: dict[object, Table] = {}
+        self.made = 0
+
+    def plan(self, states: States) -> Plan[States]:
+        if states in (_BITS, _NOTHING):
+            return BIT if states == _BITS else EMPTY
+        names = tuple(self.names[run[0]] if len(run) == 1 else None for run in states)
+        groups = [
+            self.alternatives[run[0]] if name is not None else [_Production(run, 0.0, self.origins[run])]
+            for run, name in zip(states, names)
+        ]
+        productions = [each for group in groups for each in group]
+        self.made += len(productions)
+        what = f"{self.source.file}: the normal form has over {{}} productions"
+        limits.require(self.made, 2 * limits.RULES, what, "Use a smaller grammar.")
+        cuts = self._cuts(productions)
+        left, left_states = self._child([(each.run[:cut], each.place) for each, cut in zip(productions, cuts)])
+        right, right_states = self._child([(each.run[cut:], each.place) for each, cut in zip(productions, cuts)])
+        first = (0, *accumulate(map(len, groups)))
+        table = self._table(first, left_states, right_states, tuple(each.cost for each in productions))
+        return table, left, right, names
+
+    def _cuts(self, productions: list[_Production]) -> list[int]:
+        """How many items of each production go to the left child."""
+        if any(len(each.run) == 1 for each in productions):
+            return [len(each.run) for each in productions]
+        ends = [list(accumulate(map(self.lengths.__getitem__, each.run))) for each in productions]
+        length, shared = ends[0][-1], set(ends[0][:-1])
+        for index, own in enumerate(ends):
+            if shared.isdisjoint(own):
+                raise self._mismatch(productions[index], own, productions[:index], ends)
+            shared.intersection_update(own)
+        cut = min(shared, key=lambda at: (abs(2 * at - length), -at))
+        return [own.index(cut) + 1 for own in ends]
+
+    def _mismatch(
+        self, odd: _Production, own: list[int], earlier: list[_Production], ends: list[list[int]]
+    ) -> InputError:
+        other = next((at for at in range(len(earlier)) if set(ends[at][:-1]).isdisjoint(own)), 0)
+
+        def pieces(bounds: list[int]) -> str:
+            return " + ".join(str(stop - start) for start, stop in pairwise([0, *bounds[:12]]))
+
+        return self.source.error(
+            odd.place,
+            f"alternatives for the same bits split at different places: this one as {pieces(own)}, and the "
+            f"one on line {earlier[other].place.line} as {pieces(ends[other])}. All must share one tree, so "
+            "regroup the symbols to give them a common cut.",
+        )
+
+    def _child(self, parts: list[tuple[Run, Place]]) -> tuple[States, tuple[int, ...]]:
+        """A child's states, and the number of each part among them."""
+        distinct = dict(parts)
+        self.origins |= distinct
+        states = _BITS if distinct.keys() <= set(_BITS) else tuple(sorted(distinct))
+        number = {run: index for index, run in enumerate(states)}
+        return states, tuple(number[run] for run, _ in parts)
+
+    def _table(self, first: Run, left: Run, right: Run, costs: tuple[float, ...]) -> Table:
+        key = first, left, right, costs
+        if key not in self.tables:
+            # Every derivation uses this node once, so a common factor in its weights means nothing.
+            excess = np.array(costs) - min(costs) if min(costs) < max(costs) else None
+            self.tables[key] = Table(np.array(first), np.array(left), np.array(right), excess)
+        return self.tables[key]

@@ -1,0 +1,54 @@
+"""A grammar as its author wrote it, with the place of everything."""
+
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+import attrs
+
+from cfgcode.errors import InputError
+
+Symbol = TypeVar("Symbol")
+
+_QUOTED_WIDTH = 100
+
+
+class Place(NamedTuple):
+    line: int
+    column: int
+
+
+class Alternative(NamedTuple, Generic[Symbol]):
+    items: tuple[Symbol | int, ...]  # an integer is a bit
+    cost: float  # -ln weight
+    place: Place
+
+
+class Sized(NamedTuple):
+    """A symbol that yields exactly `length` bits."""
+
+    name: str
+    length: int
+
+
+RuleSet: TypeAlias = dict[Symbol, list[Alternative[Symbol]]]
+
+
+@attrs.define
+class Source:
+    file: str
+    lines: list[str]
+    rules: RuleSet[str] = attrs.Factory(dict)
+    defined_at: dict[str, Place] = attrs.Factory(dict)
+    start: str = ""
+    length: int | None = None
+    length_at: Place = attrs.Factory(lambda: Place(1, 1))
+    weighted: bool = False
+
+    def where(self, place: Place) -> str:
+        return f"{self.file}:{place.line}:{place.column}"
+
+    def error(self, place: Place, message: str) -> InputError:
+        """An error that quotes its line, with a caret under the column."""
+        skipped = max(0, place.column - _QUOTED_WIDTH * 2 // 3)
+        line = "".join(self.lines[place.line - 1 : place.line])[skipped : skipped + _QUOTED_WIDTH]
+        shown = "".join(char if char.isprintable() else " " for char in line)
+        return InputError(f"{self.where(place)}: {message}\n    {shown}\n    {'^':>{place.column - skipped}}")

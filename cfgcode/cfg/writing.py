@@ -1,0 +1,99 @@
+"""A `Grammar` as text that cfgcode reads back as the same code, and that NLTK loads too."""
+
+import decimal
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.arrays import Floats
+from cfgcode.cfg.directives import directive_lines
+from cfgcode.grammar.counting import fold
+from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.rules import Table
+from cfgcode.grammar.tree import FIRST_BRANCH, spans
+
+
+def to_text(code: Grammar) -> str:
+    """The grammar in the .cfg format.
+
+    >>> import cfgcode
+    >>> print(to_text(cfgcode.load("parity:4")))
+    # parity:4: length 4, dimension 3
+    #% format 1
+    %start E_4
+    E_4 -> E_2 E_2 | O O
+    E_2 -> '0' '0' | '1' '1'
+    O -> '0' '1' | '1' '0'
+    """
+    productions = sum(node.rules.productions for node in code.nodes[FIRST_BRANCH:])
+    what = f"{code.name} has {{}} productions to write"
+    limits.require(productions, limits.RULES, what, "Keep it by its name or matrix instead.")
+    blocks = list(_rule_blocks(code))
+    rules = [line for block in reversed(blocks) for line in block]
+    title = f"# {' '.join(code.name.split())}: length {code.length}, dimension {code.dimension}"
+    return "\n".join([title, *directive_lines(code), f"%start {rules[0].split()[0]}", *rules, ""])
+
+
+def _rule_blocks(code: Grammar) -> Iterator[list[str]]:
+    """The lines of each node, from the leaves up. A rule that an earlier node had is not repeated."""
+    lengths, lengths_of = spans(code.nodes), defaultdict(set)
+    for node, length in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:]):
+        for state in range(node.rules.states):
+            lengths_of[node.name(state)].add(length)
+    texts, symbols = [[""], ["'0'", "'1'"]], _Symbols()
+    for node, length, weights in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:], _weights(code)):
+        table, lines, own = node.rules.table, [], []
+        left, right, first = texts[node.left], texts[node.right], table.first.tolist()
+        bodies = [f"{left[a]} {right[b]}".strip() for a, b in zip(table.left.tolist(), table.right.tolist())]
+        for state in range(table.states):
+            if (name := node.name(state)) is None:
+                own.append(bodies[first[state]])
+                continue
+            body = " | ".join(bodies[at] + weights[at] for at in range(first[state], first[state + 1]))
+            symbol, new = symbols.of(name if len(lengths_of[name]) == 1 else f"{name}_{length}", body)
+            own.append(symbol)
+            lines += [f"{symbol} -> {body}"] * new
+        texts.append(own)
+        yield lines
+
+
+class _Symbols:
+    """Gives each distinct rule a name of its own that NLTK accepts."""
+
+    def __init__(self) -> None:
+        self._given: dict[tuple[str, str], str] = {}
+        self._taken: Counter[str] = Counter()
+
+    def of(self, name: str, body: str) -> tuple[str, bool]:
+        if (name, body) in self._given:
+            return self._given[name, body], False
+        symbol = base = re.sub(r"[^\w/]", "_", name)
+        while self._taken[symbol]:
+            self._taken[base] += 1
+            symbol = f"{base}v{self._taken[base]}"
+        self._taken[symbol] = 1
+        self._given[name, body] = symbol
+        return symbol, True
+
+
+def _weights(code: Grammar) -> Iterator[list[str]]:
+    """For each branch node, what follows each production: nothing, or its weight.
+
+    NLTK wants each symbol's weights to sum to 1 and to have no exponent. Scaling a weight by the
+    total weights of its children over that of its parent does so, and keeps the prior.
+    """
+    if not code.weighted:
+        yield from ([""] * node.rules.productions for node in code.nodes[FIRST_BRANCH:])
+        return
+
+    def join(table: Table, left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+        logs = left[0][table.left] + right[0][table.right] - (0 if table.costs is None else table.costs)
+        totals = np.logaddexp.reduceat(logs, table.first[:-1])
+        return totals, logs - totals[table.owner]
+
+    context, none = decimal.Context(prec=16), np.zeros(0)
+    for _, shares in list(fold(code.nodes, (np.zeros(1), none), (np.zeros(2), none), join))[FIRST_BRANCH:]:
+        yield [f" [{context.exp(decimal.Decimal(share)):f}]" for share in shares.tolist()]

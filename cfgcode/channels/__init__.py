@@ -1,0 +1,1 @@
+"""Channels: they make received values from codewords, and costs from received values."""

@@ -1,0 +1,108 @@
+"""What every channel offers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cfgcode.arrays import Bits, Floats, Seed, as_bits, as_floats, as_generator, as_real, refuse_where
+from cfgcode.errors import InputError
+
+ERASURE = 2  # what a channel of bits receives in place of one that is lost
+
+
+def number(holds: Callable[[float], bool], expected: str, **options: Any) -> Any:
+    """A field for a real parameter, checked. It may be None if that is its default."""
+
+    def convert(value: Any, field: Any) -> float | None:
+        if value is None and field.default is None:
+            return None
+        if not isinstance(value, int | float | np.integer | np.floating) or not holds(float(value)):
+            raise InputError(f"{field.name} must be {expected}, not {value!r}.")
+        return float(value)
+
+    return attrs.field(converter=attrs.Converter(convert, takes_field=True), **options)
+
+
+def probability(**options: Any) -> Any:
+    return number(lambda value: 0 <= value <= 1, "a probability from 0 to 1", **options)
+
+
+def deviation(**options: Any) -> Any:
+    return number(lambda value: 1e-150 < value < 1e150, "a positive number", **options)
+
+
+def finite(**options: Any) -> Any:
+    return number(math.isfinite, "a finite number", **options)
+
+
+def cost_of(probabilities: ArrayLike) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.asarray(-np.log(probabilities))
+
+
+class Channel(ABC):
+    """A channel with binary input. `str(channel)` is its name."""
+
+    kind: ClassVar[str]
+    discrete: ClassVar[bool] = False  # whether bits are received, and not real numbers
+    erasures: ClassVar[bool] = False
+    has_probabilities: ClassVar[bool] = True
+    symbol_shape: ClassVar[tuple[int, ...]] = ()  # of what is received for one bit
+
+    def __str__(self) -> str:
+        values = [(field, getattr(self, field.name)) for field in attrs.fields(type(self))]  # type: ignore[arg-type]
+        given = [f"{field.name}={value!r}".removesuffix(".0") for field, value in values if value != field.default]
+        return f"{self.kind}:{','.join(given)}".rstrip(":")
+
+    def at_rate(self, rate: float) -> "Channel":
+        """This channel for a code of the given rate. Only one stated in Eb/N0 depends on it."""
+        return self
+
+    def transmit(self, codewords: ArrayLike, rng: Seed = None) -> NDArray[Any]:
+        """What is received for codewords shaped (..., n). `rng` is a NumPy generator or a seed."""
+        bits = as_bits(codewords, "codewords")
+        return self._sample(np.atleast_1d(bits), as_generator(rng)).reshape(bits.shape)
+
+    @abstractmethod
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> NDArray[Any]: ...
+
+    def checked(self, received: ArrayLike) -> Floats:
+        """`received` in float64, once it is known to be something that this channel can give."""
+        values = as_floats(as_real(received, "received"), "received")
+        if self.discrete:
+            wrong = (values != 0) & (values != 1) & ((values != ERASURE) | (not self.erasures))
+            erasure = f", or {ERASURE} for an erasure" * self.erasures
+            refuse_where(wrong, values, "received", f"the {self.kind} channel gives 0 or 1{erasure}.")
+        return values
+
+
+class Memoryless(Channel):
+    """A channel that treats each bit alone, so that one LLR says all there is."""
+
+    def llrs(self, received: ArrayLike) -> Floats:
+        """ln P(y | 0) / P(y | 1) for each received value."""
+        with np.errstate(over="ignore"):
+            return self._llrs(self.checked(received))
+
+    @abstractmethod
+    def _llrs(self, received: Floats) -> Floats: ...
+
+
+class Markov(Channel):
+    """A channel whose likelihood is a product over pairs of neighbouring bits."""
+
+    def costs(self, received: ArrayLike) -> Floats:
+        """-ln of those factors up to a constant, as `[..., i, bit i − 1, bit i]`; before the first bit is a 0."""
+        values = self.checked(received)
+        if not self.symbol_shape:
+            refuse_where(np.abs(values) > 1e100, values, "received", f"the {self.kind} channel gives finite values.")
+        with np.errstate(over="ignore"):
+            return self._costs(values)
+
+    @abstractmethod
+    def _costs(self, received: Floats) -> Floats: ...

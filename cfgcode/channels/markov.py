@@ -1,0 +1,117 @@
+"""The channels with memory. Throughout, s = 1 − 2c is the signal of the bit c."""
+
+import math
+
+import attrs
+import numpy as np
+
+from cfgcode.arrays import Bits, Floats, refuse_where
+from cfgcode.channels.base import Markov, cost_of, deviation, finite, number, probability
+from cfgcode.errors import InputError
+
+_THIS = np.array([[1.0, -1.0], [1.0, -1.0]])  # the signals, by previous bit and this bit
+_PREVIOUS = _THIS.T
+
+
+def _delayed(values: Floats) -> Floats:
+    """Each value's predecessor, and 0 for the first."""
+    return np.concatenate([np.zeros_like(values[..., :1]), values[..., :-1]], axis=-1)
+
+
+def _after_first(length: int) -> Floats:
+    return (np.arange(length) > 0)[:, None, None] * 1.0
+
+
+@attrs.frozen
+class Burst(Markov):
+    """Bit errors in a stationary two-state chain.
+
+    `enter` is the probability of an error after none, and `leave` of none after an error.
+    """
+
+    kind = "burst"
+    discrete = True
+
+    enter: float = probability()
+    leave: float = probability()
+
+    def __attrs_post_init__(self) -> None:
+        if self.enter == self.leave == 0:
+            raise InputError("with enter and leave both 0 the chain has no one stationary state. Raise one.")
+
+    @property
+    def error_rate(self) -> float:
+        return self.enter / (self.enter + self.leave)
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Bits:
+        # Each step keeps the state, flips it, or sets it whatever it was; so no loop is needed.
+        uniform = rng.random(bits.shape)
+        from_none, from_error = uniform < self.enter, uniform < 1 - self.leave
+        from_none[..., :1] = from_error[..., :1] = uniform[..., :1] < self.error_rate
+        last_set = np.maximum.accumulate((from_none == from_error) * np.arange(bits.shape[-1]), axis=-1)
+        flips = np.logical_xor.accumulate(from_none, axis=-1)
+        return np.asarray(bits ^ flips ^ np.take_along_axis(flips ^ from_none, last_set, axis=-1))
+
+    def _costs(self, received: Floats) -> Floats:
+        moves = cost_of([[1 - self.enter, self.enter], [self.leave, 1 - self.leave]])
+        errors = received.astype(np.intp)[..., None] ^ np.arange(2)
+        costs = moves[np.roll(errors, 1, axis=-2)[..., :, None], errors[..., None, :]]
+        costs[..., :1, :, :] = cost_of([1 - self.error_rate, self.error_rate])[errors[..., :1, None, :]]
+        return np.asarray(costs)
+
+
+@attrs.frozen
+class ISI(Markov):
+    """y_i = s_i + echo · s_(i−1) + Gaussian noise, with nothing before the first bit."""
+
+    kind = "isi"
+
+    sigma: float = deviation()
+    echo: float = finite()
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
+        signal = 1 - 2.0 * bits
+        return signal + self.echo * _delayed(signal) + rng.normal(0, self.sigma, bits.shape)
+
+    def _costs(self, received: Floats) -> Floats:
+        mean = _THIS + self.echo * _PREVIOUS * _after_first(received.shape[-1])
+        return (mean / 2 - received[..., None, None]) * (mean / self.sigma**2)
+
+
+@attrs.frozen
+class AR1(Markov):
+    """y_i = s_i + n_i, in stationary Gaussian noise of deviation `sigma` and neighbour correlation `rho`."""
+
+    kind = "ar1"
+
+    sigma: float = deviation()
+    rho: float = number(lambda value: abs(value) < 1, "between -1 and 1")
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
+        noise = rng.normal(0, self.sigma, bits.shape)
+        noise[..., 1:] *= math.sqrt(1 - self.rho**2)
+        lag = 1
+        while lag < bits.shape[-1]:  # the recursion n_i += rho n_(i-1), by doubling
+            noise[..., lag:] += self.rho**lag * noise[..., :-lag]
+            lag *= 2
+        return 1 - 2.0 * bits + noise
+
+    def _costs(self, received: Floats) -> Floats:
+        rho = self.rho * _after_first(received.shape[-1])
+        mean, whitened = _THIS - rho * _PREVIOUS, received - self.rho * _delayed(received)
+        return (mean / 2 - whitened[..., None, None]) * (mean / (self.sigma**2 * (1 - rho**2)))
+
+
+@attrs.frozen
+class Pairs(Markov):
+    """A channel of your own: in place of received values, give the table that `Markov.costs` describes."""
+
+    kind = "pairs"
+    symbol_shape = (2, 2)
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
+        raise InputError("pairs says how to read a table of costs, and cannot make one. Sample it yourself.")
+
+    def _costs(self, received: Floats) -> Floats:
+        refuse_where(np.isneginf(received), received, "received", "a cost is finite, or inf for the impossible.")
+        return received

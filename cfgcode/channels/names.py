@@ -1,0 +1,45 @@
+"""The channels' names."""
+
+import attrs
+
+from cfgcode import naming
+from cfgcode.channels.base import Channel
+from cfgcode.channels.markov import AR1, ISI, Burst, Pairs
+from cfgcode.channels.memoryless import AWGN, BAC, BEC, BSC, LLR, OOK, Hard
+from cfgcode.errors import InputError
+from cfgcode.grammar.model import Grammar
+
+_EXAMPLES: dict[type[Channel], str] = {
+    AWGN: "awgn:sigma=1 or awgn:ebn0=2",
+    OOK: "ook:sigma=0.4",
+    BSC: "bsc:p=0.05",
+    BAC: "bac:p01=0.1,p10=0.01",
+    BEC: "bec:p=0.3",
+    Hard: "hard",
+    LLR: "llr",
+    Burst: "burst:enter=0.02,leave=0.3",
+    ISI: "isi:sigma=0.7,echo=0.5",
+    AR1: "ar1:sigma=0.8,rho=0.6",
+    Pairs: "pairs",
+}
+
+
+def _kind(make: type[Channel], example: str) -> naming.Kind[Channel]:
+    fields = attrs.fields(make)  # type: ignore[arg-type]
+    required = tuple(field.name for field in fields if field.default is attrs.NOTHING)
+    return naming.Kind(make, example, 0, {field.name: naming.real for field in fields}, required)
+
+
+KINDS = {make.kind: _kind(make, example) for make, example in _EXAMPLES.items()}
+
+
+def channel(name: str | Channel, code: Grammar | None = None) -> Channel:
+    """The channel with a name. One stated in Eb/N0 takes its rate from `code`.
+
+    >>> channel("bsc:p=0.05")
+    BSC(p=0.05)
+    """
+    if not isinstance(name, str | Channel):
+        raise InputError(f"expected a channel or its name, such as 'awgn:sigma=1', not {type(name).__name__}.")
+    found = naming.build(name, KINDS, "channel") if isinstance(name, str) else name
+    return found if code is None else found.at_rate(code.rate)

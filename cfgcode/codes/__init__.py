@@ -1,0 +1,1 @@
+"""Compilers from constructions, names and matrices to a grammar."""

@@ -1,0 +1,21 @@
+"""Polynomials over GF(2) as integers, and the fields that they build."""
+
+from collections.abc import Iterator
+
+# Lin and Costello's primitive polynomials, by degree; MATLAB's defaults are the same.
+STANDARD_PRIMITIVE = dict(enumerate((7, 11, 19, 37, 67, 137, 285, 529, 1033, 2053, 4179, 8219), 2))
+
+
+def powers(polynomial: int) -> list[int]:
+    """1, x, x², … modulo an odd `polynomial`, up to the first repeat."""
+    found, top = [1], 1 << polynomial.bit_length() - 1
+    while (power := found[-1] << 1 ^ (polynomial if found[-1] << 1 & top else 0)) != 1:
+        found.append(power)
+    return found
+
+
+def primitive_powers(degree: int) -> Iterator[list[int]]:
+    """`powers` for every primitive polynomial of a degree."""
+    for polynomial in range((1 << degree) + 1, 2 << degree, 2):
+        if len(found := powers(polynomial)) == (1 << degree) - 1:
+            yield found

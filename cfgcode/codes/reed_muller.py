@@ -1,0 +1,194 @@
+"""Reed–Muller codes and their thinned and bent relatives, as iterated squarings (thesis 3.3–3.6).
+
+With α = m − r, the label of a level-l symbol is the fields i_0 … i_K side by side, i_0 on top, where
+K = min(l, α − 1) and field k has C(l, k) bits. The low C(l − 1, k) bits of field k are z_k, the bits
+of field k + 1 above its own z are x_k, and x_K is the choice. The children are twist(x, z) and x.
+
+Only the low bits of a label vary at a node. They are its state; the rest is fixed by the coset.
+"""
+
+from collections.abc import Callable
+from math import comb
+from typing import NamedTuple, TypeVar
+
+import attrs
+import numpy as np
+
+from cfgcode import gf2, limits
+from cfgcode.arrays import Ints, as_count
+from cfgcode.codes.twists import Twist, TwistFunction, twists_by_size
+from cfgcode.errors import InputError
+from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.rules import EITHER_BIT, Affine, Computed, Formula, Rules
+from cfgcode.grammar.tree import BIT, EMPTY, Node, leaves
+
+Label = TypeVar("Label", int, Ints)
+
+
+class Field(NamedTuple):
+    """Where x_k and z_k lie in the parent's label, and where field k lies in the children's."""
+
+    bits: int
+    x_at: int | None  # None for the choice
+    z_at: int
+    child_at: int
+
+    def cut(self, label: Label, at: int) -> Label:
+        return label >> at & (1 << self.bits) - 1
+
+
+def _fields(level: int, alpha: int) -> list[Field]:
+    """The fields of a level's children, lowest first."""
+    fields, at, child_at, x_at = [], 0, 0, None
+    for k in range(min(level, alpha - 1), -1, -1):
+        bits = comb(level - 1, k)
+        fields.append(Field(bits, x_at, at, child_at))
+        x_at, at, child_at = at + bits, at + comb(level, k), child_at + bits
+    return fields
+
+
+def _x_and_z(fields: list[Field], label: int) -> tuple[int, int]:
+    x = sum(field.cut(label, field.x_at) << field.child_at for field in fields if field.x_at is not None)
+    return x, sum(field.cut(label, field.z_at) << field.child_at for field in fields)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Bent(Computed):
+    """The rules of one node of a bent code."""
+
+    state_bits: int
+    choices: int
+    child_bits: int
+    fixed: int  # the label of state 0
+    fields: list[Field]
+    twists: list[Twist]
+
+    @property
+    def _dtype(self) -> type:
+        return gf2.integers(self.fields[-1].z_at + self.fields[-1].bits + 1)
+
+    def child_labels(self, labels: Ints, choices: Ints) -> tuple[Ints, Ints]:
+        left, right = np.zeros_like(labels), np.zeros_like(labels)
+        for field, twist in zip(self.fields, self.twists):
+            x = choices if field.x_at is None else field.cut(labels, field.x_at)
+            left |= twist.apply(x, field.cut(labels, field.z_at)) << field.child_at
+            right |= x << field.child_at
+        return left, right
+
+    def children(self, states: Ints, choices: Ints) -> tuple[Ints, Ints]:
+        left, right = self.child_labels(states.astype(self._dtype) | self.fixed, choices.astype(self._dtype))
+        low, dtype = (1 << self.child_bits) - 1, gf2.integers(self.child_bits)
+        return (left & low).astype(dtype), (right & low).astype(dtype)
+
+    def child_pair(self, state: int, choice: int) -> tuple[int, int]:
+        left, right = self.children(np.array([state], object), np.array([choice], object))
+        return int(left[0]), int(right[0])
+
+    @property
+    def invertible(self) -> bool:
+        return True
+
+    def parent(self, left: Ints, right: Ints) -> tuple[Ints, Ints]:
+        zero = np.zeros(1, self._dtype)
+        left, right = (
+            child.astype(self._dtype) | base >> self.child_bits << self.child_bits
+            for child, base in zip((left, right), self.child_labels(zero | self.fixed, zero))
+        )
+        labels = np.zeros_like(left)
+        for field, twist in zip(self.fields, self.twists):
+            x = field.cut(right, field.child_at)
+            labels |= twist.solve(x, field.cut(left, field.child_at)) << field.z_at
+            if field.x_at is not None:
+                labels |= x << field.x_at
+        return labels & self.states - 1, right & (1 << self.choices) - 1
+
+    def formula(self) -> Formula:
+        states, choice = np.arange(self.states), np.arange(1 << self.choices)
+        left, right = self.children(states, np.zeros_like(states))
+        z, row = np.unique((states | self.fixed % len(choice)) % len(choice), return_inverse=True)
+        square = self.twists[0].apply(*np.meshgrid(choice, z))
+        return Formula(left & -len(choice), right, row * len(choice), square.ravel(), choice)
+
+
+class _Level:
+    """The rules of one level, for whichever fixed bits a node has."""
+
+    def __init__(self, fields: list[Field], state_bits: int, thin: int | None) -> None:
+        self.fields, self.state_bits = fields, state_bits
+        self.choices = fields[0].bits if thin is None else min(thin, fields[0].bits)
+        pairs = [(bit, bit) for bit in gf2.units(self.choices)]
+        states = [(x ^ z, x) for x, z in (_x_and_z(fields, bit) for bit in gf2.units(state_bits))]
+        self.linear = Affine.of(pairs, states)
+        self.child_bits = max(self.linear.left, default=0).bit_length()
+        if len(fields) and fields[-1].child_at + fields[-1].bits == 1:
+            self.child_bits = 1  # the children are bits, whether or not they vary
+
+    def rules(self, fixed: int, twists: Callable[[int], Twist] | None) -> tuple[Rules, int, int]:
+        """The rules, and the fixed bits of the two children."""
+        rules: Rules
+        low = (1 << self.child_bits) - 1
+        if twists is None:
+            x, z = _x_and_z(self.fields, fixed)
+            left, right = x ^ z, x
+            rules = attrs.evolve(self.linear, offsets=(left & low, right & low))
+        else:
+            # The last field twists within its thinned size, or it would leave the states that exist.
+            fields = [self.fields[0]._replace(bits=self.choices), *self.fields[1:]]
+            used = [field for field in fields if field.child_at < self.child_bits or fixed] or fields[:1]
+            squares = [twists(1 << field.bits) for field in used]
+            rules = Bent(self.state_bits, self.choices, self.child_bits, fixed, used, squares)
+            labels = rules.child_labels(np.array([fixed], object), np.array([0], object))
+            left, right = (int(label[0]) for label in labels)
+        return rules, left & ~low, right & ~low
+
+
+def reed_muller(
+    r: int, m: int, *, thin: int | None = None, twist: str | TwistFunction | None = None, coset: int = 0
+) -> Grammar:
+    """The Reed–Muller code RM(r, m), of length 2^m and distance 2^(m − r).
+
+    `thin` keeps at most 2^thin productions of each symbol. `twist` bends the code: "cyclic", or a
+    function `twist(x, z, size)` that is a Latin square with `twist(x, 0, size) == x`. `coset` is the
+    label of the start symbol, from 0 up to 2^(length − dimension).
+
+    >>> reed_muller(2, 6).operations
+    79231
+    """
+    r, m, coset = as_count(r, "r", 0), as_count(m, "m", 0), as_count(coset, "coset", 0)
+    thin = None if thin is None else as_count(thin, "thin", 0)
+    if r > m:
+        raise InputError(f"RM(r, m) needs r ≤ m, but r = {r} and m = {m}. The order comes first: rm:2,6.")
+    limits.require(m, limits.SQUARING_LEVELS, "RM(r, m) was asked for with m = {}", "Use a shorter code.")
+    alpha, twists = m - r, None if twist is None else twists_by_size(twist)
+    if coset.bit_length() > (redundancy := sum(comb(m, k) for k in range(alpha))):
+        raise InputError(f"RM({r}, {m}) has 2^{redundancy} cosets, so coset={coset} is too high.")
+    if coset and twists and thin is not None:
+        raise InputError("a thinned bent code has no cosets defined. Leave out coset, thin or twist.")
+    options = {"thin": thin, "twist": twist and ("own" if callable(twist) else twist), "coset": coset or None}
+    name = f"rm:{r},{m}" + "".join(f",{key}={value}" for key, value in options.items() if value is not None)
+    nodes = _squarings(m, alpha, thin, twists, coset) if alpha else _all_words(m)
+    code = Grammar(nodes, name)
+    proved = code.dimension and not (twists and coset) and thin != 0  # Propositions 3.4.1 and 3.6.1
+    return attrs.evolve(code, proved_distance=1 << alpha) if proved else code
+
+
+def _squarings(
+    m: int, alpha: int, thin: int | None, twists: Callable[[int], Twist] | None, coset: int
+) -> list[Node]:
+    levels, labels, state_bits = [], {coset}, 0
+    for level in range(m, 0, -1):
+        shape = _Level(_fields(level, alpha), state_bits, thin)
+        levels.append({fixed: shape.rules(fixed, twists) for fixed in sorted(labels)})
+        labels = {label for _, *children in levels[-1].values() for label in children}
+        state_bits = shape.child_bits
+    nodes, below = leaves(), {0: BIT}
+    for level, by_label in enumerate(reversed(levels), 1):
+        start, letter = len(nodes), "A" if twists else "B"
+        nodes += [Node(rules, below[a], below[b], f"{letter}{level}") for rules, a, b in by_label.values()]
+        below = {fixed: start + offset for offset, fixed in enumerate(by_label)}
+    return nodes
+
+
+def _all_words(m: int) -> list[Node]:
+    squares = [Node(Affine(0, (), ()), level + 1, level + 1, f"B{level}") for level in range(1, m + 1)]
+    return [*leaves(), Node(EITHER_BIT, BIT, EMPTY, "B0"), *squares]

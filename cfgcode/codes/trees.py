@@ -1,0 +1,82 @@
+"""The cheapest tree for a linear code in a given coordinate order.
+
+At a span of coordinates, the states are the cosets of the code shortened to the span within the
+code punctured to it. With both the code and its dual in trellis-oriented form, either dimension is
+a count of the rows that lie inside the span.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from cfgcode import gf2
+from cfgcode.arrays import Bits, Floats, Ints
+
+Cut: TypeAlias = Callable[[int, int], int]
+
+_LONGEST_OPTIMISED = 512  # the search takes cubic time; longer codes get a chain or a balanced tree
+_HOPELESS = 2.0**50
+_MOST_BITS = 400  # keeps costs finite
+
+
+class Layout(NamedTuple):
+    operations: float
+    order: Ints  # the coordinate at each leaf
+    checks: list[int]  # over the leaves, trellis-oriented
+    cut: Cut
+
+
+def branch_spans(length: int, cut: Cut) -> Iterator[tuple[int, int, int]]:
+    """The start, cut and stop of every branch, parents first."""
+    pending = [(0, length)]
+    while pending:
+        start, stop = pending.pop()
+        if stop - start > 1:
+            middle = cut(start, stop)
+            yield start, middle, stop
+            pending += [(start, middle), (middle, stop)]
+
+
+def cheapest_layout(generator: Bits, checks: Bits, order: Ints) -> Layout:
+    """The best tree whose leaves are the coordinates in `order`."""
+    length = len(order)
+    rows, duals = (gf2.minimal_spans(gf2.pack(matrix[:, order])) for matrix in (generator, checks))
+    shortened, dual_shortened = _rows_inside(rows, length), _rows_inside(duals, length)
+
+    def cost(start: Ints, middle: Ints, stop: Ints) -> Floats:
+        inside = shortened[start, stop]
+        states = stop - start - dual_shortened[start, stop] - inside
+        choices = inside - shortened[start, middle] - shortened[middle, stop]
+        return np.ldexp(np.ldexp(2.0, np.minimum(choices, _MOST_BITS)) - 1, np.minimum(states, _MOST_BITS))
+
+    operations, cut = (_best_of_all if length <= _LONGEST_OPTIMISED else _chain_or_balanced)(length, cost)
+    return Layout(operations, order, duals, cut)
+
+
+def _rows_inside(rows: list[int], length: int) -> Ints:
+    counts = np.zeros((length + 1, length + 1), np.int16)
+    for row in rows:
+        counts[gf2.span_of(row)] = 1
+    np.cumsum(counts, 1, out=counts)
+    np.cumsum(counts[::-1], 0, out=counts[::-1])
+    return counts
+
+
+def _best_of_all(length: int, cost: Callable[[Ints, Ints, Ints], Floats]) -> tuple[float, Cut]:
+    best, cuts = np.zeros((length + 1, length + 1)), np.zeros((length + 1, length + 1), int)
+    for width in range(2, length + 1):
+        start = np.arange(length - width + 1)[:, None]
+        middle, stop = start + np.arange(1, width), start + width
+        totals = best[start, middle] + best[middle, stop] + cost(start, middle, stop)
+        # Among equal trees take the most balanced, which draws best.
+        central = np.argsort(np.abs(2 * np.arange(1, width) - width), kind="stable")
+        cuts[start, stop] = start + 1 + central[totals[:, central].argmin(1, keepdims=True)]
+        best[start, stop] = totals.min(1, keepdims=True)
+    return float(best[0, length]), cuts.item
+
+
+def _chain_or_balanced(length: int, cost: Callable[[Ints, Ints, Ints], Floats]) -> tuple[float, Cut]:
+    cuts: list[Cut] = [lambda start, stop: (start + stop + 1) // 2, lambda start, _: start + 1]
+    balanced, chain = (float(cost(*np.array(list(branch_spans(length, cut))).T).sum()) for cut in cuts)
+    return (chain, cuts[1]) if chain < min(balanced, _HOPELESS) else (balanced, cuts[0])

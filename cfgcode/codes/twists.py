@@ -1,0 +1,75 @@
+"""The Latin squares that bend a squaring construction (thesis 3.4)."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Protocol, TypeAlias
+
+import attrs
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.arrays import Ints
+from cfgcode.errors import InputError
+
+TwistFunction: TypeAlias = Callable[[int, int, int], int]
+
+_LARGEST_SQUARE = 2**10
+
+
+class Twist(Protocol):
+    """A complete twist C(x, z) on the numbers below `size`."""
+
+    def apply(self, x: Ints, z: Ints) -> Ints: ...
+
+    def solve(self, x: Ints, twisted: Ints) -> Ints:
+        """The z with C(x, z) = twisted."""
+
+
+@attrs.frozen
+class Cyclic:
+    size: int
+
+    def apply(self, x: Ints, z: Ints) -> Ints:
+        return (x + z) % self.size
+
+    def solve(self, x: Ints, twisted: Ints) -> Ints:
+        return (twisted - x) % self.size
+
+
+@attrs.frozen(eq=False)
+class Square:
+    values: Ints
+    solutions: Ints
+
+    def apply(self, x: Ints, z: Ints) -> Ints:
+        return np.asarray(self.values[x.astype(np.intp), z.astype(np.intp)], x.dtype)
+
+    def solve(self, x: Ints, twisted: Ints) -> Ints:
+        return np.asarray(self.solutions[x.astype(np.intp), twisted.astype(np.intp)], x.dtype)
+
+
+def tabulate(twist: TwistFunction, size: int) -> Square:
+    """`twist(x, z, size)` as a table, checked to be complete."""
+    limits.require(size, _LARGEST_SQUARE, "the twist would need a square of side {}", "Thin the code.")
+    values = np.array([[twist(x, z, size) for z in range(size)] for x in range(size)])
+    each = np.arange(size)
+    for wrong, rule in (
+        (values[:, 0] != each, "twist(x, 0) must be x, which fails for x"),
+        ((np.sort(values, 0).T != each).any(1), "x -> twist(x, z) must be a permutation, which fails for z"),
+        ((np.sort(values, 1) != each).any(1), "z -> twist(x, z) must be a permutation, which fails for x"),
+    ):
+        if wrong.any():
+            raise InputError(
+                f"the twist is not complete at size {size}: {rule} = {wrong.argmax()}. "
+                "Give a Latin square whose column 0 is the identity, such as (x + z) % size."
+            )
+    return Square(values.astype(np.int64), np.argsort(values, axis=1))
+
+
+def twists_by_size(twist: str | TwistFunction) -> Callable[[int], Twist]:
+    """The twist of each field size, from the name or function that the user gave."""
+    if callable(twist):
+        return cache(lambda size: tabulate(twist, size))
+    if isinstance(twist, str) and twist.lower() == "cyclic":
+        return Cyclic
+    raise InputError(f"unknown twist {twist!r}. Use 'cyclic', or a function twist(x, z, size).")

@@ -1,0 +1,79 @@
+"""Lines of text to rows of cells, through the punctuation of spreadsheets and of printed arrays."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cfgcode.errors import InputError
+
+_PLAIN = re.compile(r"[-+\d.eE \t]*")
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%(?=\s|$)|//).*|^\s*%.*")
+_WRAPPING = re.compile(
+    r"^\s*[^\W\d][\w.]*\s*:?=(?=\s*(?:[\w.]+\()?\[)"  # H = [
+    r"|,?\s*(?:dtype|order|shape|device)=(?:\([^)]*\)|[^,)]*)"
+    r"|[^\W\d][\w.]*\((?=\[)"  # array([
+)
+_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
+_RULER = re.compile(r"\[?-{2,}(\+-+)*\]?")
+_DECIMAL_COMMAS = re.compile(r"[-+]?\w+(,\d[-+\w]*)?(\s+[-+]?\w+(,\d[-+\w]*)?)+")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def cells_of(text: str) -> list[str]:
+    """The cells of one row. An empty one is kept, except after the last separator."""
+    decimal_commas = "," in text and _DECIMAL_COMMAS.fullmatch(text.strip())
+    separator = ";" if ";" in text else "," if "," in text and not decimal_commas else "\t"
+    if separator not in text:
+        cells = [cell.strip("\"'") for cell in text.split()]
+    else:
+        parts = next(csv.reader([text], delimiter=separator, skipinitialspace=True)) if '"' in text else None
+        cells = [cell.strip().strip("\"'") for cell in parts or text.split(separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return [cell.replace(",", ".") for cell in cells]
+
+
+def rows_of(lines: Iterable[str], place: str, length: int | None) -> Iterator[Row]:
+    """The rows of a table or a printout, whose rows should have `length` cells if that is known."""
+    depth, pending, number = 0, Row(0, []), 0
+    for number, text in enumerate(lines, 1):
+        if not depth and "\t" not in text and _PLAIN.fullmatch(text):
+            cells = text.split()
+        else:
+            text = _COMMENT.sub("", text).replace("0*Z(2)", "0").replace("Z(2)^0", "1")
+            bare = _WRAPPING.sub("", _SCALAR.sub(r"\1", text)).strip()
+            if _RULER.fullmatch(bare):
+                continue
+            if depth or bare.startswith(("[", "(")):
+                for piece in re.split(r"([][();])", bare):
+                    if piece not in tuple("[]();"):
+                        more = _bracketed_cells(piece)
+                        pending = Row(pending.line if pending.cells else number, pending.cells + more)
+                        continue
+                    depth = max(0, depth + (piece in "[(") - (piece in "])"))
+                    yield from [pending] if pending.cells else []
+                    pending = Row(0, [])
+                # Inside one bracket a line ends a row in MATLAB, but may wrap it in NumPy.
+                if pending.cells and depth < 2 and len(pending.cells) >= (length or 0):
+                    yield pending
+                    pending = Row(0, [])
+                continue
+            try:
+                cells = cells_of(text)
+            except csv.Error as error:
+                raise InputError(f"{place}:{number}: {error}. Check the quotes.") from None
+        if cells:
+            yield Row(number, cells)
+    if depth:
+        raise InputError(f"{place}:{number}: a bracket is never closed, so the text seems cut short.")
+    yield from [pending] if pending.cells else []
+
+
+def _bracketed_cells(piece: str) -> list[str]:
+    piece = piece.replace("|", " ").strip().removeprefix(",").removesuffix(",").strip()
+    return [cell.strip("\"'") for cell in re.split(r"\s*,\s*|\s+", piece)] if piece else []

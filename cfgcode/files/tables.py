@@ -1,0 +1,127 @@
+"""Rows of cells to rows of numbers. A title or header is passed over with a note; no other row is."""
+
+import logging
+import math
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from cfgcode.errors import InputError
+from cfgcode.files.printouts import Row, rows_of
+
+logger = logging.getLogger(__name__)
+
+ERASED = math.nan  # how a '?' is passed on; a NaN in the file is an error
+
+_WORDS = {"true": 1.0, "false": 0.0, "?": ERASED, "∞": math.inf, "-∞": -math.inf}
+_DATA = re.compile(r"[-+]?[\d.?∞].*|[-+]?(nan|inf|infinity|na|none|null|true|false)|#.*|.?[01]{4,}", re.I)
+_PACKED = re.compile(r"[01?]+")
+_COMPLEX = re.compile(r".*\d[ij]", re.I)
+_MATLAB_SIZE = re.compile(r"\d+[×x]\d+")
+_INDEX_NAMES = {"", "index", "idx", "id", "unnamed: 0", "row", "word", "frame"}
+
+
+def numeric_rows(lines: Iterable[str], place: str, length: int | None) -> Iterator[tuple[int, list[float]]]:
+    """Each row's line and values. `length`, where it is known, settles what would be ambiguous."""
+    rows = rows_of(lines, place, length)
+    header: list[str] = []
+    scale = 1.0
+    for row in rows:
+        if _starts_block(row):
+            yield from _data(_joined_blocks(rows, place), place, length, [], scale)
+        elif row.cells[1:] == ["*"]:  # MATLAB prints a common factor first
+            scale = _number(row.cells[0], f"{place}:{row.line}", 1)
+        elif _is_header(row.cells):
+            logger.info("%s:%d: read as a title or header, not as data.", place, row.line)
+            header = row.cells
+        else:
+            yield from _data(chain([row], rows), place, length, header, scale)
+
+
+def _is_header(cells: list[str]) -> bool:
+    labels = cells[1:] if not cells[0] else cells
+    if len(cells) > 2 and labels == [str(column) for column in range(len(labels))]:
+        return True  # pandas numbers its columns
+    if _MATLAB_SIZE.fullmatch(cells[0]):
+        return True
+    data = [bool(_DATA.fullmatch(cell)) for cell in cells if cell]
+    return not data[0] and (2 * sum(data) <= len(data) or "=" in cells)
+
+
+def _starts_block(row: Row) -> bool:
+    return row.cells[0] in ("Column", "Columns") and row.cells[-1].rstrip(":").isdigit() and len(row.cells) < 5
+
+
+def _joined_blocks(rows: Iterator[Row], place: str) -> Iterator[Row]:
+    """MATLAB prints a wide matrix as blocks of columns, each under 'Columns 1 through 12'."""
+    blocks: list[list[Row]] = [[]]
+    for row in rows:
+        if _starts_block(row):
+            blocks.append([])
+        else:
+            blocks[-1].append(row)
+    if len({len(block) for block in blocks}) > 1:
+        raise InputError(f"{place}: the blocks of columns have different numbers of rows. Copy it again.")
+    for parts in zip(*blocks):
+        yield Row(parts[0].line, [cell for part in parts for cell in part.cells])
+
+
+def _data(
+    rows: Iterable[Row], place: str, length: int | None, header: list[str], scale: float
+) -> Iterator[tuple[int, list[float]]]:
+    indexed = None
+    for line, cells in rows:
+        if indexed is None:
+            indexed = _has_index(header, cells, length)
+            if indexed:
+                logger.info("%s: the first column is read as an index, not as data.", place)
+        values = _numbers(_unpacked(cells[indexed:], length), f"{place}:{line}")
+        yield line, values if scale == 1 else [value * scale for value in values]
+
+
+def _has_index(header: list[str], cells: list[str], length: int | None) -> bool:
+    if len(cells) < 2 or len(cells) == length or not header:
+        return False
+    if len(header) == len(cells):
+        return header[0].lower() in _INDEX_NAMES
+    return len(header) == len(cells) - 1 and header[0] == "0" and cells[0].isdigit()  # a printed data frame
+
+
+def _unpacked(cells: list[str], length: int | None) -> list[str]:
+    """Bits that were written without spaces, or in GAP's way, one to a cell."""
+    if "." in cells and set(cells) <= {".", "1"}:
+        return ["0" if cell == "." else cell for cell in cells]
+    if len(cells) == length or not _PACKED.fullmatch(bits := "".join(cells)) or "" in cells:
+        return cells
+    in_groups = len(set(map(len, cells[:-1]))) <= 1 and len(cells[0]) >= len(cells[-1])
+    # Where a file has one value a line, 10 and 11 are more likely numbers than short words.
+    return list(bits) if len(bits) == length or (in_groups and (length is None or len(bits) > 2)) else cells
+
+
+def _numbers(cells: list[str], where: str) -> list[float]:
+    try:
+        values = list(map(float, cells))
+        if not math.isnan(sum(values)) and "_" not in "".join(cells):
+            return values
+    except ValueError:
+        pass
+    return [_number(cell, where, index) for index, cell in enumerate(cells, 1)]
+
+
+def _number(cell: str, where: str, index: int) -> float:
+    if cell.lower() in _WORDS:
+        return _WORDS[cell.lower()]
+    try:
+        if not math.isnan(value := float(cell)) and "_" not in cell:
+            return value
+        cause = f"is '{cell}'; expected a number. An erasure is written '?', or as the LLR 0."
+    except ValueError:
+        if not cell:
+            cause = "is empty; expected a number. Fill it in."
+        elif "..." in cell or cell in ("..", "⋮", "⋯"):
+            cause = "is '...', so the printout was cut short. Save the whole array, as with numpy.savetxt."
+        elif _COMPLEX.fullmatch(cell):
+            cause = f"is complex, '{cell[:40]}'; expected a real number."
+        else:
+            cause = f"is {cell[:40]!r}; expected a number. Correct it, or start the line with '#'."
+    raise InputError(f"{where}: value {index} {cause}")

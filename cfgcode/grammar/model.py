@@ -1,0 +1,155 @@
+"""The one object that every code becomes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cfgcode.arrays import Bits, Ints, as_bits, as_rows
+from cfgcode.errors import InputError
+from cfgcode.grammar.counting import word_count
+from cfgcode.grammar.derivations import Derivations
+from cfgcode.grammar.messages import ChoiceMessages, MatrixMessages, Messages, RankedMessages
+from cfgcode.grammar.rules import Affine, Rules
+from cfgcode.grammar.tree import FIRST_BRANCH, Node, Tree, spans, unfold, uses
+
+T = TypeVar("T")
+
+_LONGEST_MULTIPLIED = 2048  # up to this length a matrix encodes faster than a walk over the tree
+
+
+@attrs.frozen(eq=False, slots=False, repr=False)
+class Grammar:
+    """A binary block code, as an unambiguous weighted grammar in normal form on a fixed tree.
+
+    Get one from `load`, `from_text`, `from_generator` or another constructor. `name`, `length`,
+    `size`, `dimension`, `rate`, `operations`, `encode` and `message` are its public face.
+
+    >>> import cfgcode
+    >>> code = cfgcode.load("parity:8")
+    >>> code.length, code.dimension, code.operations
+    (8, 7, 39)
+    >>> code.encode([1, 1, 0, 0, 0, 1, 0])
+    array([0, 1, 0, 0, 1, 1, 0, 1], dtype=uint8)
+    """
+
+    nodes: tuple[Node, ...] = attrs.field(converter=tuple)  # children first; the root is last
+    name: str = "grammar"
+    positions: Ints | None = None  # the codeword's bit at each leaf, where that is not left to right
+    generator: Bits | None = None  # the message map, where messages do not choose productions
+    proved_distance: int | None = None  # where the construction guarantees it
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.name}: length {self.length}, dimension {self.dimension}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the code without what was derived from it."""
+        return Grammar, attrs.astuple(self, recurse=False)
+
+    @cached_property
+    def length(self) -> int:
+        """The bits in a codeword."""
+        return spans(self.nodes)[-1]
+
+    @cached_property
+    def size(self) -> int:
+        """The number of codewords."""
+        if self.uniform:
+            return 1 << self._total(lambda node: node.rules.choice_bits or 0)
+        return word_count(self.nodes)
+
+    @property
+    def dimension(self) -> int:
+        """The bits in a message: log2 of the size, rounded down."""
+        return self.size.bit_length() - 1
+
+    @property
+    def rate(self) -> float:
+        """Message bits per code bit."""
+        return self.dimension / self.length
+
+    @cached_property
+    def operations(self) -> int:
+        """The additions and comparisons of a full parse."""
+        return self._total(lambda node: node.operations)
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """The codewords, shaped (..., length), of messages shaped (..., dimension)."""
+        bits = as_bits(messages, "messages", self.dimension)
+        return self.messages.encode(as_rows(bits)).reshape(*bits.shape[:-1], self.length)
+
+    def message(self, codewords: ArrayLike) -> Bits:
+        """The inverse of `encode`. A word that `encode` never gives is an error."""
+        words = as_bits(codewords, "codewords", self.length)
+        messages, _ = self.messages.recover(as_rows(words))
+        wrong = (self.messages.encode(messages) != as_rows(words)).any(axis=1)
+        if wrong.any():
+            raise InputError(
+                f"codewords: word {wrong.argmax()} is not the codeword of any message of {self.name}. "
+                "To correct errors, use decode."
+            )
+        return messages.reshape(*words.shape[:-1], self.dimension)
+
+    @cached_property
+    def states(self) -> int:
+        """The entries of a full chart."""
+        return self._total(lambda node: node.rules.states) + self.length * self.nodes[1].rules.states + 1
+
+    @cached_property
+    def distinct_rules(self) -> tuple[Rules, ...]:
+        return tuple(dict.fromkeys(node.rules for node in self.nodes[FIRST_BRANCH:]))
+
+    @cached_property
+    def uniform(self) -> bool:
+        """Whether every node takes a fixed number of message bits."""
+        return all(rules.choice_bits is not None for rules in self.distinct_rules)
+
+    @cached_property
+    def affine(self) -> bool:
+        """Whether the rules make it a linear code, or a coset of one, by their very form."""
+        return all(isinstance(rules, Affine) for rules in self.distinct_rules)
+
+    @cached_property
+    def weighted(self) -> bool:
+        return any(rules.weighted for rules in self.distinct_rules)
+
+    @cached_property
+    def tree(self) -> Tree:
+        return unfold(self.nodes, self.positions)
+
+    @cached_property
+    def derivations(self) -> Derivations:
+        return Derivations(self.nodes, self.tree)
+
+    @cached_property
+    def messages(self) -> Messages:
+        if self.generator is not None:
+            return MatrixMessages(self.generator, np.zeros(self.length, np.uint8))
+        if not self.uniform:
+            return RankedMessages(self.derivations)
+        walked = ChoiceMessages(self.derivations)
+        if self.affine and self.length <= _LONGEST_MULTIPLIED:
+            words = walked.encode(np.eye(self.dimension + 1, self.dimension, dtype=np.uint8))
+            return MatrixMessages(words[:-1] ^ words[-1], words[-1])
+        return walked
+
+    def derived(self, make: Callable[..., T], *arguments: Hashable) -> T:
+        """`make(self, *arguments)`, kept for as long as the grammar is."""
+        cache: dict[Hashable, T] = self.__dict__.setdefault("_derived", {})
+        key = make, arguments
+        if key not in cache:
+            cache[key] = make(self, *arguments)
+        return cache[key]
+
+    @cached_property
+    def _uses(self) -> list[int]:
+        return uses(self.nodes)
+
+    def _total(self, amount: Callable[[Node], int]) -> int:
+        branches = zip(self.nodes[FIRST_BRANCH:], self._uses[FIRST_BRANCH:])
+        return sum(count * amount(node) for node, count in branches)

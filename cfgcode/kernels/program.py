@@ -1,0 +1,81 @@
+"""A grammar as a few flat arrays: steps in the order that they run, each with the form of its rules.
+
+A chart has the rows of the leaves first, then a row for the empty child, two of scratch, and the rest.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgcode.arrays import Floats, Ints
+from cfgcode.grammar.rules import Affine, Computed, Rules
+from cfgcode.kernels.tiles import directions, tiling
+
+# Columns of a step. OUT, LEFT and RIGHT are first rows in the chart.
+FORM, OUT, LEFT, RIGHT, LEFT_SITE, RIGHT_SITE, COLUMN, RESCALE = range(8)
+
+# Columns of a form. From LEFTS on they are places in the pool.
+KIND, STATES, CHOICES, WEIGHTS, TILES, SIDE, LEFTS, RIGHTS, ROWS, LEFT_CHOICES, RIGHT_CHOICES = range(11)
+CORNERS, MEMBERS, OTHERS = range(11, 14)
+
+# Kinds of form. A listed one keeps each state's first production in ROWS; the rest have a `Formula`.
+LISTED, SINGLE, FORMULA, TILED = range(4)
+
+# What RESCALE says: whether to bring the rows' largest value to 1, and whether the factor counts.
+NO, UNCOUNTED, COUNTED = range(3)
+
+SCRATCH_ROWS = 2
+LEAST_TRANSFORMED = 6  # choice bits from which a transform beats the direct sum
+
+
+class Program(NamedTuple):
+    steps: Ints
+    forms: Ints
+    pool: Ints
+    weights: Floats
+    leaf_rows: int
+    rows: int
+
+
+def transformable(rules: Rules) -> bool:
+    """Whether the rules are nothing but long convolutions."""
+    return isinstance(rules, Affine) and LEAST_TRANSFORMED <= rules.choices == len(directions(rules))
+
+
+def pool_entries(rules: Rules) -> int:
+    """The most integers that the form of `rules` takes."""
+    if isinstance(rules, Affine):
+        return 5 * rules.states + (4 << rules.choices)
+    if isinstance(rules, Computed):
+        return 3 * rules.states + min(rules.productions, 4**rules.choices) + (1 << rules.choices)
+    return rules.states + 4 * rules.productions
+
+
+def forms_of(all_rules: Sequence[Rules], transform: bool) -> tuple[Ints, Ints, Floats]:
+    """The forms, the pool and the weights. With `transform`, a long convolution is a single tile."""
+    forms = np.zeros((len(all_rules), OTHERS + 1), np.int64)
+    pool, weights, used, weighed = [np.zeros(0, np.int32)], [np.zeros(0)], 0, 0
+    for form, rules in zip(forms, all_rules):
+        form[STATES], form[WEIGHTS] = rules.states, -1
+        parts: dict[int, Ints] = {}
+        if isinstance(rules, Computed):
+            form[KIND], form[CHOICES] = FORMULA if rules.choices else SINGLE, 1 << rules.choices
+            parts |= zip((LEFTS, RIGHTS, ROWS, LEFT_CHOICES, RIGHT_CHOICES), rules.formula())
+        else:
+            table = rules.table
+            parts |= {LEFTS: table.left, RIGHTS: table.right, ROWS: table.first}
+            if table.costs is not None:
+                form[WEIGHTS], weighed = weighed, weighed + table.productions
+                weights.append(table.costs)
+            elif table.choice_bits == 0:
+                form[KIND], form[CHOICES] = SINGLE, 1
+        if isinstance(rules, Affine) and (bits := len(directions(rules))):
+            bits = bits if transform and transformable(rules) else min(bits, 2)
+            form[KIND], form[TILES], form[SIDE] = TILED, rules.states >> bits, 1 << bits
+            columns = zip((CORNERS, MEMBERS, OTHERS), tiling(rules, bits))
+            parts |= {column: np.stack(part, axis=1).ravel() for column, part in columns}
+        for column, part in parts.items():
+            form[column], used = used, used + len(part)
+            pool.append(part.astype(np.int32))
+    return forms, np.concatenate(pool), np.concatenate(weights)

@@ -1,0 +1,183 @@
+"""The recurrence: a state's value is the sum, over its productions, of the product of its children's.
+
+It is written once for every semiring, in a loop for each form that rules take.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cfgcode.arrays import Ints
+from cfgcode.kernels.charts import Chart
+from cfgcode.kernels.compiling import helper, inlined
+from cfgcode.kernels.lanes import one, put_cell, put_row, row, splat, width
+from cfgcode.kernels.program import (
+    CHOICES,
+    CORNERS,
+    FORM,
+    FORMULA,
+    KIND,
+    LEFT,
+    LEFT_CHOICES,
+    LEFTS,
+    LISTED,
+    MEMBERS,
+    OTHERS,
+    OUT,
+    RIGHT,
+    RIGHT_CHOICES,
+    RIGHTS,
+    ROWS,
+    SIDE,
+    SINGLE,
+    STATES,
+    TILES,
+    WEIGHTS,
+    Program,
+)
+
+
+@inlined
+def at(array: Ints, index: int) -> Any:
+    """`array[index]` without the test for a negative index."""
+    return array[np.uintp(index)]
+
+
+@inlined
+def triple(pool: Ints, start: int, index: int) -> tuple[int, int, int]:
+    return at(pool, start + 3 * index), at(pool, start + 3 * index + 1), at(pool, start + 3 * index + 2)
+
+
+@helper
+def load(program: Program, chart: Chart, values: Ints, first: int, count: int) -> None:
+    """Fill the leaves with `count` words: a value for each row, or an LLR for each two.
+
+    Spare lanes repeat the last word, so that nothing is ever computed from stale memory.
+    """
+    for lane in range(width(chart)):
+        word = values[first + min(lane, count - 1)]
+        if len(word) == program.leaf_rows:
+            for index in range(len(word)):
+                put_cell(chart, 0, index, lane, word[index])
+        else:
+            for index in range(len(word)):
+                llr = word[index]
+                put_cell(chart, 0, 2 * index, lane, -llr if llr < 0 else 0)
+                put_cell(chart, 1, 2 * index, lane, llr if llr > 0 else 0)
+    put_row(chart, program.leaf_rows, 0, splat(chart, one(chart)))
+
+
+@inlined
+def _listed(program: Program, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+    pool, firsts, lefts, rights, weights = program.pool, form[ROWS], form[LEFTS], form[RIGHTS], form[WEIGHTS]
+    for state in range(form[STATES]):
+        total = zero
+        for each in range(at(pool, firsts + state), at(pool, firsts + state + 1)):
+            term = row(chart, left, at(pool, lefts + each)) * row(chart, right, at(pool, rights + each))
+            total += term if weights < 0 else term * splat(chart, at(program.weights, weights + each))
+        put_row(chart, out, state, total)
+
+
+@inlined
+def _single(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+    lefts, rights = form[LEFTS], form[RIGHTS]
+    for state in range(form[STATES]):
+        term = row(chart, left, at(pool, lefts + state)) * row(chart, right, at(pool, rights + state))
+        put_row(chart, out, state, zero + term)
+
+
+@inlined
+def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+    lefts, rights, rows, choices = form[LEFTS], form[RIGHTS], form[ROWS], form[CHOICES]
+    left_choices, right_choices = form[LEFT_CHOICES], form[RIGHT_CHOICES]
+    for state in range(form[STATES]):
+        a, b, own = at(pool, lefts + state), at(pool, rights + state), left_choices + at(pool, rows + state)
+        even = odd = zero
+        for j in range(0, choices, 2):
+            even += row(chart, left, a ^ at(pool, own + j)) * row(chart, right, b ^ at(pool, right_choices + j))
+            odd += row(chart, left, a ^ at(pool, own + j + 1)) * row(
+                chart, right, b ^ at(pool, right_choices + j + 1)
+            )
+        put_row(chart, out, state, even + odd)
+
+
+@inlined
+def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+    corners, others, passes = form[CORNERS], form[OTHERS], form[CHOICES] // 2
+    s1, a1, b1 = triple(pool, form[MEMBERS], 1)
+    for tile in range(form[TILES]):
+        state, tile_a, tile_b = triple(pool, corners, tile)
+        t0 = t1 = zero
+        for j in range(passes):
+            a, b = tile_a ^ at(pool, others + 2 * j), tile_b ^ at(pool, others + 2 * j + 1)
+            l0, l1 = row(chart, left, a), row(chart, left, a ^ a1)
+            r0, r1 = row(chart, right, b), row(chart, right, b ^ b1)
+            t0 += l0 * r0 + l1 * r1
+            t1 += l1 * r0 + l0 * r1
+        put_row(chart, out, state, t0)
+        put_row(chart, out, state ^ s1, t1)
+
+
+@inlined
+def _tiles_of_four(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+    corners, others, passes = form[CORNERS], form[OTHERS], form[CHOICES] // 4
+    s1, a1, b1 = triple(pool, form[MEMBERS], 1)
+    s2, a2, b2 = triple(pool, form[MEMBERS], 2)
+    for tile in range(form[TILES]):
+        state, tile_a, tile_b = triple(pool, corners, tile)
+        t0 = t1 = t2 = t3 = zero
+        for j in range(passes):
+            a, b = tile_a ^ at(pool, others + 2 * j), tile_b ^ at(pool, others + 2 * j + 1)
+            l0, l1 = row(chart, left, a), row(chart, left, a ^ a1)
+            l2, l3 = row(chart, left, a ^ a2), row(chart, left, a ^ a1 ^ a2)
+            r0, r1 = row(chart, right, b), row(chart, right, b ^ b1)
+            r2, r3 = row(chart, right, b ^ b2), row(chart, right, b ^ b1 ^ b2)
+            t0 = t0 + l0 * r0 + l1 * r1 + l2 * r2 + l3 * r3
+            t1 = t1 + l1 * r0 + l0 * r1 + l3 * r2 + l2 * r3
+            t2 = t2 + l2 * r0 + l3 * r1 + l0 * r2 + l1 * r3
+            t3 = t3 + l3 * r0 + l2 * r1 + l1 * r2 + l0 * r3
+        put_row(chart, out, state, t0)
+        put_row(chart, out, state ^ s1, t1)
+        put_row(chart, out, state ^ s2, t2)
+        put_row(chart, out, state ^ s1 ^ s2, t3)
+
+
+@helper
+def sweep(program: Program, chart: Chart, start: int, stop: int, floor: float) -> None:
+    """Run some steps. Every sum starts from `floor`, which is the semiring's zero or just above it."""
+    zero = splat(chart, floor)
+    for index in range(start, stop):
+        step = program.steps[index]
+        form, out, left, right = program.forms[step[FORM]], step[OUT], step[LEFT], step[RIGHT]
+        if form[KIND] == SINGLE:
+            _single(program.pool, chart, form, out, left, right, zero)
+        elif form[KIND] == LISTED:
+            _listed(program, chart, form, out, left, right, zero)
+        elif form[KIND] == FORMULA:
+            _formula(program.pool, chart, form, out, left, right, zero)
+        elif form[SIDE] == 2:
+            _tiles_of_two(program.pool, chart, form, out, left, right, zero)
+        else:
+            _tiles_of_four(program.pool, chart, form, out, left, right, zero)
+
+
+@inlined
+def choice_count(pool: Ints, form: Ints, state: int) -> int:
+    """How many productions a state has."""
+    if form[KIND] == LISTED:
+        return int(at(pool, form[ROWS] + state + 1) - at(pool, form[ROWS] + state))
+    return int(form[CHOICES])
+
+
+@inlined
+def production(program: Program, form: Ints, state: int, choice: int) -> tuple[int, int, float]:
+    """The children and the cost of one production."""
+    pool = program.pool
+    if form[KIND] == SINGLE:
+        return at(pool, form[LEFTS] + state), at(pool, form[RIGHTS] + state), 0.0
+    each = at(pool, form[ROWS] + state) + choice
+    if form[KIND] == LISTED:
+        cost = 0.0 if form[WEIGHTS] < 0 else at(program.weights, form[WEIGHTS] + each)
+        return at(pool, form[LEFTS] + each), at(pool, form[RIGHTS] + each), cost
+    left = at(pool, form[LEFTS] + state) ^ at(pool, form[LEFT_CHOICES] + each)
+    return left, at(pool, form[RIGHTS] + state) ^ at(pool, form[RIGHT_CHOICES] + choice), 0.0
