@@ -3,7 +3,7 @@
 from cfgcode.errors import TooLargeError, in_figures
 
 MEMORY = 1_500_000_000  # bytes that one call may work in, unless the caller says otherwise
-BUDGET = 10**12  # operations that a search may spend on one word, likewise
+BUDGET = 2 * 10**11  # operations that a search may spend on one word, likewise
 
 LENGTH = 2**23
 RULES = 2_000_000

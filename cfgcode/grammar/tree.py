@@ -89,6 +89,13 @@ class Assembly(Generic[Key]):
         return len(self.nodes) - 1
 
 
+def pruned(nodes: Sequence[Node], root: int) -> list[Node]:
+    """The nodes under `root`, as a list of their own."""
+    assembly: Assembly[int] = Assembly(lambda index: nodes[index] if index >= FIRST_BRANCH else index)
+    assembly.add(root)
+    return assembly.nodes
+
+
 def spans(nodes: Sequence[Node]) -> list[int]:
     """The number of bits under each node."""
     lengths = [0, 1]

@@ -5,7 +5,7 @@ import math
 from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
-from cfgcode.kernels.lanes import cell, equal_lanes, larger, put_row, row, splat, width, zero
+from cfgcode.kernels.lanes import at, cell, equal_lanes, larger, put_row, row, splat, width, zero
 from cfgcode.kernels.program import (
     COLUMN,
     FORM,
@@ -20,7 +20,7 @@ from cfgcode.kernels.program import (
     SINGLE,
     Program,
 )
-from cfgcode.kernels.sweep import at, choice_count, load, production, sweep
+from cfgcode.kernels.sweep import choice_count, load, production, sweep
 
 
 @inlined
@@ -35,8 +35,9 @@ def _choose_at_root(program: Program, chart: Chart, chosen: Ints, margins: Float
         cost = row(chart, left, a) * row(chart, right, b) * splat(chart, weight)
         second += larger(least, cost)
         least += cost
-        if found := equal_lanes(cost, best) & open_lanes:
-            open_lanes ^= found
+        found = equal_lanes(cost, best) & open_lanes
+        if found:
+            open_lanes &= ~found
             for lane in range(len(margins)):
                 chosen[lane] = choice if found >> lane & 1 else chosen[lane]
     put_row(chart, program.leaf_rows, 1, second)

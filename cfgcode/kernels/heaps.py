@@ -12,7 +12,8 @@ def _before(keys: Floats, a: int, b: int) -> bool:
 @helper
 def sink(heap: Ints, size: int, keys: Floats, at: int) -> None:
     item = heap[at]
-    while (child := 2 * at + 1) < size:
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
         if child + 1 < size and _before(keys, heap[child + 1], heap[child]):
             child += 1
         if not _before(keys, heap[child], item):

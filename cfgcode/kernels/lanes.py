@@ -43,6 +43,18 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, lanes, lanes.vector)
 
 
+@intrinsic
+def at(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]` without the test for a negative index; an integer comes at full width."""
+    result = types.intp if isinstance(array.dtype, types.Integer) else array.dtype
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return context.cast(builder, builder.load(builder.gep(data, [arguments[1]])), array.dtype, result)
+
+    return result(array, types.intp), emit
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Row `base + index`, in two steps so that the first can leave the loop."""
     rows = context.make_array(signature.args[0][0])(context, builder, builder.extract_value(arguments[0], 0))

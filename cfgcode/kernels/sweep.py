@@ -5,12 +5,10 @@ It is written once for every semiring, in a loop for each form that rules take.
 
 from typing import Any
 
-import numpy as np
-
 from cfgcode.arrays import Ints
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined
-from cfgcode.kernels.lanes import one, put_cell, put_row, row, splat, width
+from cfgcode.kernels.lanes import at, one, put_cell, put_row, row, splat, width
 from cfgcode.kernels.program import (
     CHOICES,
     CORNERS,
@@ -35,12 +33,6 @@ from cfgcode.kernels.program import (
     WEIGHTS,
     Program,
 )
-
-
-@inlined
-def at(array: Ints, index: int) -> Any:
-    """`array[index]` without the test for a negative index."""
-    return array[np.uintp(index)]
 
 
 @inlined

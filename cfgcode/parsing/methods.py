@@ -1,0 +1,83 @@
+"""From the name of a method to the parser that serves it best."""
+
+import numpy as np
+
+from cfgcode.arrays import Floats
+from cfgcode.grammar.model import Grammar
+from cfgcode.kernels.charts import ROW_BYTES, Quantised
+from cfgcode.parsing.charts import Found, Parser, fits, require_fit
+from cfgcode.parsing.cosets import has_cosets
+from cfgcode.parsing.full import effort, full_parser
+from cfgcode.parsing.screening import ScreenedParse
+from cfgcode.parsing.search import Search
+from cfgcode.parsing.stages import Plan, plan_search
+
+_STAGE_OPERATIONS = 2**24
+_STAGE_STATES = 2**19
+_LEAST_GAIN = 6  # how many times cheaper than a full parse one dive must be, for a search to pay
+_SEARCH_OVERHEAD = 600_000  # for each stage of a search, in operations on whole rows
+_SCREEN_OVERHEAD = 150_000
+
+
+class _SearchOrParse(Parser):
+    """A search that hands a word over once it has cost as much as parsing it would."""
+
+    def __init__(self, search: Parser, parse: Parser) -> None:
+        self._search, self._parse = search, parse
+        self.piece, self.slow = search.piece, parse.slow
+
+    def __call__(self, values: Floats) -> Found:
+        found = self._search(values)
+        if (hard := np.asarray(found.gaps) > 0).any():
+            again = self._parse(values[hard])
+            for own, other in zip((found.leaves, found.costs), (again.leaves, again.costs)):
+                own[hard] = other
+            for count, more in ((found.operations, again.operations), (found.iterations, again.iterations)):
+                np.asarray(count)[hard] += more
+        return found._replace(gaps=0.0)
+
+
+def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Plan | None:
+    """A plan if one is `needed` or pays, and there is one."""
+    if not has_cosets(grammar):
+        return None
+    # Powers of two, so that a grammar keeps few plans however its limits vary.
+    operations = min(_STAGE_OPERATIONS, 1 << max(budget // 8, 64 * grammar.length).bit_length())
+    states = min(_STAGE_STATES, 1 << (memory // (4 * ROW_BYTES)).bit_length())
+    if not needed and grammar.operations < _LEAST_GAIN * 2**16:
+        return None
+    plan = grammar.derived(plan_search, operations, states)
+    return plan if plan and (needed or plan.dive * _LEAST_GAIN <= grammar.operations) else None
+
+
+def parser_for(method: str, grammar: Grammar, words: int, budget: int, memory: int, with_choices: bool) -> Parser:
+    """The parser for "cky", "search" or "auto"."""
+    affordable = fits(grammar, memory, False) and grammar.operations <= budget
+    plan = None if method == "cky" else search_plan(grammar, budget, memory, needed=not affordable)
+    if plan and not affordable:
+        return Search(plan, budget, memory)
+    remedy = "Try method 'search'," if method == "cky" else "No search is of use on it either. Try"
+    require_fit(grammar, memory, "a full parse", f"{remedy} a smaller or thinned code, or more memory.")
+    full, full_effort = full_parser(grammar, words, memory, with_choices)
+    if method == "cky":
+        return full
+    parse, least, lanes = full, full_effort, Quantised.lanes()
+    if not grammar.weighted and fits(grammar, memory, True):
+        screen_effort = _screen_effort(grammar, words)
+        if screen_effort < full_effort or (method == "search" and not plan):
+            parse, least = ScreenedParse(grammar, memory, with_choices), screen_effort
+    if plan is None:
+        return parse
+    search_effort = len(plan.stages) * _SEARCH_OVERHEAD + 2 * -(-words // lanes) * plan.dive
+    if method == "auto" and least < search_effort:
+        return parse
+    return _SearchOrParse(Search(plan, max(grammar.operations // 2, 2 * plan.dive), memory), parse)
+
+
+def _screen_effort(grammar: Grammar, words: int) -> float:
+    """Integers take less time a row than floats do, but rounding and proving cost extra for each bit."""
+    # The longer a word, the likelier a near tie somewhere in it, and then it is parsed twice.
+    twice = min(1.0, (grammar.length / 4096) ** 2 + 0.02)
+    lanes = Quantised.lanes()
+    extra = _SCREEN_OVERHEAD + 16 * words * grammar.length
+    return 0.8 * effort(grammar, words, lanes) + extra + twice * effort(grammar, words, lanes // 4)

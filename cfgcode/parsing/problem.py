@@ -1,0 +1,118 @@
+"""A code, a channel and received words, as one grammar and the costs of its leaves."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cfgcode.arrays import Bits, Floats, as_floats, as_real, refuse_where
+from cfgcode.channels.base import Channel, Markov, Memoryless
+from cfgcode.channels.memoryless import LLR
+from cfgcode.channels.names import channel as channel_of
+from cfgcode.codes.linear import compile_linear
+from cfgcode.codes.loading import as_grammar
+from cfgcode.codes.tapping import tapped_matrix, with_message_leaves
+from cfgcode.errors import InputError
+from cfgcode.files.text import PathLike
+from cfgcode.grammar.linearity import generator_of
+from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.products import CARRIED_BITS, with_neighbours
+
+Code: TypeAlias = Grammar | PathLike
+ChannelLike: TypeAlias = Channel | str | None
+
+_PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
+
+
+def _parsed(code: Grammar, markov: bool, tapped: bool) -> Grammar:
+    if markov and code.positions is not None:  # neighbours in time must be neighbours in the tree
+        generator = generator_of(code, "cannot be put in the order of transmission that this channel needs")
+        grammar = tapped_matrix(generator, np.arange(code.length)) if tapped else compile_linear(generator)
+    else:
+        grammar = with_message_leaves(code) if tapped else code
+    return with_neighbours(grammar) if markov else grammar
+
+
+class Problem:
+    """`grammar` is what to parse: the code, with leaves for its message if needed, times the channel."""
+
+    def __init__(
+        self, code: Code, received: ArrayLike, channel: ChannelLike, prior: ArrayLike | None, tapped: bool = False
+    ) -> None:
+        self.code = as_grammar(code)
+        self.channel = LLR() if channel is None else channel_of(channel, self.code)
+        self.markov, self.tapped = isinstance(self.channel, Markov), tapped or prior is not None
+        array, self.shape = self._shaped(received)
+        self.count = math.prod(self.shape)
+        if channel is None and _only_bits(array):
+            raise InputError(
+                "received holds only the integers 0 and 1, which look like bits and not LLRs. "
+                "Pass the channel 'hard' or 'bsc:p=0.05'; or 'llr', if they are LLRs."
+            )
+        if array.dtype.kind == "f" and np.isnan(array.min(initial=0)):
+            refuse_where(np.isnan(array), array, "received", "expected a number. An erasure is the LLR 0.")
+        self._received = array.reshape(self.count, self.code.length, *self.channel.symbol_shape)
+        self._prior = self._priors(prior)
+        plain = not self.markov and not self.tapped
+        self.grammar = self.code if plain else self.code.derived(_parsed, self.markov, self.tapped)
+
+    def _shaped(self, received: ArrayLike) -> tuple[NDArray[Any], tuple[int, ...]]:
+        word = (self.code.length, *self.channel.symbol_shape)
+        array = as_real(received, "received", word[0] if len(word) == 1 else None)
+        if array.shape[-len(word) :] != word:
+            raise InputError(f"received: the {self.channel} channel needs a shape ending in {word}, not {array.shape}.")
+        return array, array.shape[: -len(word)]
+
+    def _priors(self, prior: ArrayLike | None) -> Floats:
+        dimension = self.code.dimension if self.tapped else 0
+        llrs = np.zeros(dimension) if prior is None else as_floats(prior, "prior", dimension)
+        try:
+            return np.broadcast_to(llrs, (*self.shape, dimension)).reshape(self.count, dimension)
+        except ValueError:
+            message = f"prior: its shape {llrs.shape} does not fit words of shape {self.shape}."
+            raise InputError(f"{message} Give one row, or one for each word.") from None
+
+    def require_probabilities(self, what: str) -> None:
+        if not self.channel.has_probabilities:
+            raise InputError(f"the {self.channel} channel has no error rate, so there is no {what}. Use bsc:p=0.05.")
+
+    def values(self, words: slice, with_prior: bool = True) -> Floats:
+        """The leaves of some words, as the kernels take them: an LLR each, or a cost for each state."""
+        received, prior = self._received[words], self._prior[words]
+        prior = prior if with_prior else np.zeros_like(prior)
+        if isinstance(self.channel, Memoryless):
+            llrs = self.channel.llrs(received)
+            return writable(np.hstack([llrs, prior]) if self.tapped else llrs)
+        assert isinstance(self.channel, Markov)
+        pairs = self.channel.costs(received)
+        pairs = pairs.reshape(-1, 4).T.copy()
+        least = pairs.min(axis=0)
+        pairs -= np.where(np.isinf(least), 0, least)
+        costs = np.full((len(received), self.grammar.length, 2, 2, 2), np.inf)  # by bit, bit before and last bit
+        for (before, bit), pair in zip(np.ndindex(2, 2), pairs):
+            costs[:, : self.code.length, bit, before, bit] = pair.reshape(len(received), -1)
+        costs[:, self.code.length :] = bit_costs(prior)[..., None, None] + _PASSING
+        return costs.reshape(len(received), -1)
+
+    def codewords(self, leaves: Bits) -> Bits:
+        """The codewords in the states of derivations' leaves."""
+        own = leaves[:, : self.code.length]
+        return own >> CARRIED_BITS if self.markov else own
+
+
+def _only_bits(array: NDArray[Any]) -> bool:
+    return bool(array.dtype.kind in "biu" and array.size and array.min() >= 0 and array.max() <= 1)
+
+
+def writable(values: NDArray[Any]) -> NDArray[Any]:
+    """`values` in the one layout for which kernels are compiled. No kernel writes to it."""
+    return np.require(values, requirements="CAWE")
+
+
+def bit_costs(llrs: Floats) -> Floats:
+    """The costs of 0 and of 1 on a new last axis; the likelier costs nothing."""
+    costs = np.empty((*llrs.shape, 2))
+    np.maximum(-llrs, 0, out=costs[..., 0])
+    np.maximum(llrs, 0, out=costs[..., 1])
+    return costs

@@ -1,0 +1,119 @@
+"""Coarse-to-fine search: branch and bound over the blocks of a `Plan`, for many words at once.
+
+Each round goes through the stages and opens the most promising few blocks of each, so it ends in real
+codewords, and each round opens more than the last. A word is proved when no unopened block has a
+bound below its best codeword's cost. Bounds are 16-bit and rounded down; codewords are costed in float64.
+"""
+
+import numpy as np
+
+from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.kernels import lowering
+from cfgcode.kernels.charts import MinPlus, Quantised
+from cfgcode.parsing.charts import Found, Parser, best_of, results_of
+from cfgcode.parsing.cosets import flipped
+from cfgcode.parsing.pages import Pages
+from cfgcode.parsing.screening import finite_sums, quantised
+from cfgcode.parsing.stages import Plan
+
+_TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
+_FIRST_WORK = 2**15
+_WORK_GROWTH = 2
+_MOST_OPENED = 2**15  # blocks at one stage in one round, over all words
+_PIECE_VALUES = 2**17
+
+
+class Search(Parser):
+    def __init__(self, plan: Plan, budget: int, memory: int) -> None:
+        self._plan, self._budget, self._memory = plan, budget, memory
+        self.piece, self.slow = max(32, _PIECE_VALUES // len(plan.base)), False
+
+    def __call__(self, values: Floats) -> Found:
+        return _Run(self._plan, values, self._budget, self._memory).finish()
+
+
+class _Run:
+    """The search of one piece of a batch."""
+
+    def __init__(self, plan: Plan, llrs: Floats, budget: int, memory: int) -> None:
+        self.plan, self.llrs, self.budget, self.memory = plan, llrs, budget, memory
+        count = len(llrs)
+        self.best, self.costs = np.tile(plan.base, (count, 1)), np.full(count, np.inf)
+        self.unopened = np.full(count, np.inf)  # the least bound among the blocks given up on
+        self.operations, self.rounds = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        self.whole, self.units = quantised(llrs, finite_sums(llrs))
+
+    def finish(self) -> Found:
+        first = self._bound(0, np.arange(len(self.llrs)), np.tile(np.packbits(self.plan.base), (len(self.llrs), 1)))
+        groups = [[first, *(first.where(first.word < 0) for _ in self.plan.stages[1:])]]
+        while groups:
+            pages = groups.pop()
+            words = np.unique(np.concatenate([each.word for each in pages]))
+            if len(words) > 1 and self._crowded(pages, words):
+                middle = words[len(words) // 2]
+                groups += [[each.where((each.word < middle) == side) for each in pages] for side in (False, True)]
+            elif len(words):
+                groups.append(self._round(pages, words))
+        proved = self.unopened >= self.costs * _TIE
+        gaps = np.subtract(self.costs, self.unopened, out=np.zeros(len(proved)), where=~proved)
+        return Found(self.best, None, self.costs, self.operations, self.rounds, gaps)
+
+    def _quotas(self, operations: int, width: int) -> Ints:
+        """How many blocks each word may open at a stage: equal work for all stages, within its means."""
+        work = _FIRST_WORK * float(_WORK_GROWTH) ** np.minimum(self.rounds, 60)
+        means = (self.budget - self.operations) / (len(self.plan.stages) + 1)
+        most = min(_MOST_OPENED, self.memory // (16 * len(self.plan.stages) * (width + 64)))
+        return np.asarray(np.clip(np.minimum(work, means) // max(operations, _FIRST_WORK // 4), 1, max(most, 1)), np.int64)
+
+    def _crowded(self, pages: list[Pages], words: Ints) -> bool:
+        """Whether these words had better be finished in two groups, one after the other."""
+        opened = self._quotas(0, 1 << 10)[words].sum()
+        return bool(opened > _MOST_OPENED or sum(each.bytes for each in pages) > self.memory // 32)
+
+    def _round(self, pages: list[Pages], words: Ints) -> list[Pages]:
+        stages, before = self.plan.stages, self.costs.copy()
+        for index, stage in enumerate(stages[1:], 1):
+            quotas = self._quotas(stage.grammar.operations, 2 * len(stage.shifts))
+            opened = pages[index - 1].take(self.costs * _TIE, quotas, stages[index - 1].shifts)
+            if len(opened[0]):
+                pages[index] = pages[index].joined(self._bound(index, *opened))
+        # The last bounds are all but exact, so the best block alone usually settles the others.
+        for quotas in (np.ones_like(self.rounds), self._quotas(self.plan.last.operations, 0)):
+            self._solve(*pages[-1].take(self.costs * _TIE, quotas, stages[-1].shifts))
+        self.rounds[words] += 1
+        # A cost far below the ceiling allows finer units.
+        finer = np.flatnonzero((self.costs < before) & (self.costs < 8_000 * self.units))
+        self.whole[finer], self.units[finer] = quantised(self.llrs[finer], self.costs[finer])
+        return self._still_open(pages, len(words))
+
+    def _bound(self, index: int, word: Ints, member: Bits) -> Pages:
+        grammar = self.plan.stages[index].grammar
+        values = flipped(self.whole.take(word, axis=0), np.unpackbits(member, 1, grammar.length))
+        bounds, _ = results_of(grammar, grammar.derived(lowering.inside, False), values, Quantised, True)
+        self.operations += np.bincount(word, minlength=len(self.llrs)) * grammar.operations
+        return Pages.of(word, member, bounds, self.units[word])
+
+    def _solve(self, word: Ints, member: Bits) -> None:
+        if not len(word):
+            return
+        last = self.plan.last
+        members = np.unpackbits(member, 1, last.length)
+        found, _ = best_of(last, flipped(self.llrs[word], members), MinPlus, True, False)
+        self.operations += np.bincount(word, minlength=len(self.llrs)) * last.operations
+        order = np.lexsort((found.costs, word))
+        best = order[np.unique(word[order], return_index=True)[1]]
+        best = best[found.costs[best] < self.costs[word[best]]]
+        self.best[word[best]], self.costs[word[best]] = found.leaves[best] ^ members[best], found.costs[best]
+
+    def _still_open(self, pages: list[Pages], words: int) -> list[Pages]:
+        """Drop the pages that cannot matter, and give up those for which work or memory has run out."""
+        pages = [each.where(each.least < self.costs[each.word] * _TIE) for each in pages]
+        spent = self.operations + self.plan.dive > self.budget
+        highest = np.inf
+        if words == 1 and sum(each.bytes for each in pages) > self.memory // 4:
+            highest = np.median(np.concatenate([each.least for each in pages]))
+        for index, each in enumerate(pages):
+            if (lost := spent[each.word] | (each.least >= highest)).any():
+                np.minimum.at(self.unopened, each.word[lost], each.least[lost])
+                pages[index] = each.where(~lost)
+        return pages
