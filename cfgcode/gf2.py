@@ -8,6 +8,7 @@ import numpy as np
 from cfgcode.arrays import Bits, Ints
 
 WORD_BITS = 62  # wider vectors are kept in arrays of Python integers
+_FEW_ROWS = 32
 
 
 class Echelon:
@@ -177,7 +178,11 @@ class Multiplier:
         return tables
 
     def __call__(self, rows: Bits) -> Bits:
-        product = np.zeros((len(rows), self._tables.shape[2]), np.uint64)
-        for table, byte in zip(self._tables, _pack_words(rows, 8).T):
-            product ^= table.take(byte, axis=0)
+        tables, columns = self._tables, _pack_words(rows, 8).T
+        if len(rows) <= _FEW_ROWS:
+            product = np.bitwise_xor.reduce(tables[np.arange(len(tables))[:, None], columns], axis=0)
+        else:
+            product = np.zeros((len(rows), tables.shape[2]), np.uint64)
+            for table, byte in zip(tables, columns):
+                product ^= table.take(byte, axis=0)
         return np.unpackbits(product.view(np.uint8), 1, self.matrix.shape[1], "little")

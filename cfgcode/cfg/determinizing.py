@@ -27,7 +27,9 @@ def determinized(nodes: Sequence[Node], place: Place) -> tuple[RuleSet[Sized], S
         for lefts, left_items in subsets[node.left].items():
             candidates = [pair for left in lefts for pair in by_left[left]]
             steps += (1 + len(candidates)) * len(subsets[node.right])
-            limits.require(steps, _MOST_STEPS, "counting each word once takes over {} steps", "Remove the ambiguity.")
+            limits.require(
+                steps, _MOST_STEPS, "counting each word once takes over {} steps", "Remove the ambiguity."
+            )
             for rights, right_items in subsets[node.right].items():
                 if owners := frozenset(owner for owner, right in candidates if right in rights):
                     found[owners].append(Alternative(left_items + right_items, 0.0, place))

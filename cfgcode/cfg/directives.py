@@ -49,7 +49,9 @@ def with_directives(source: Source, code: Grammar) -> Grammar:
             raise source.error(order[0][0], f"{message} Correct it, or compile the code again.")
         code = attrs.evolve(code, positions=np.array(given, int))
     if rows := _found(source, "generator"):
-        limits.require(code.length, limits.MATRIX_SIDE, f"{source.file}: a generator of {{}} columns", "Remove it.")
+        limits.require(
+            code.length, limits.MATRIX_SIDE, f"{source.file}: a generator of {{}} columns", "Remove it."
+        )
         for place, values in rows:
             if not re.fullmatch(f"[01]{{{code.length}}}", "".join(values)):
                 raise source.error(place, f"a row of the generator is {code.length} bits. Correct this one.")

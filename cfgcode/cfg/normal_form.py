@@ -66,8 +66,12 @@ class _Cutter:
         what = f"{self.source.file}: the normal form has over {{}} productions"
         limits.require(self.made, 2 * limits.RULES, what, "Use a smaller grammar.")
         cuts = self._cuts(productions)
-        left, left_states = self._child([(each.run[:cut], each.place) for each, cut in zip(productions, cuts)])
-        right, right_states = self._child([(each.run[cut:], each.place) for each, cut in zip(productions, cuts)])
+        left, left_states = self._child(
+            [(each.run[:cut], each.place) for each, cut in zip(productions, cuts)]
+        )
+        right, right_states = self._child(
+            [(each.run[cut:], each.place) for each, cut in zip(productions, cuts)]
+        )
         first = (0, *accumulate(map(len, groups)))
         table = self._table(first, left_states, right_states, tuple(each.cost for each in productions))
         return table, left, right, names

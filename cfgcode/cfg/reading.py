@@ -41,8 +41,12 @@ def compiled(source: Source) -> Grammar:
     if ambiguity := find_ambiguity(nodes):
         place = source.defined_at[ambiguity.symbol]
         if source.weighted:
-            message = "a weighted grammar must be unambiguous, or its best parse need not be the likeliest word."
-            raise source.error(place, f"{message} It is ambiguous; remove one of these derivations: {ambiguity}")
+            message = (
+                "a weighted grammar must be unambiguous, or its best parse need not be the likeliest word."
+            )
+            raise source.error(
+                place, f"{message} It is ambiguous; remove one of these derivations: {ambiguity}"
+            )
         try:
             nodes = normal_form(source, *determinized(nodes, place))
         except TooLargeError as error:

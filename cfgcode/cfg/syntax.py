@@ -129,7 +129,9 @@ def _defined(source: Source, token: lark.Token) -> str:
         hint = did_you_mean(token, source.defined_at) if len(source.defined_at) < 5000 else ""
         if re.fullmatch(r"[-+]?[\d.]+", token):
             hint = " A terminal is a bit, 0 or 1, and a weight goes in brackets."
-        raise source.error(_place(token), f"the symbol '{token}' is undefined.{hint} Add a rule {token} -> ...")
+        raise source.error(
+            _place(token), f"the symbol '{token}' is undefined.{hint} Add a rule {token} -> ..."
+        )
     return str(token)
 
 

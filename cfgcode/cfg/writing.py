@@ -89,7 +89,9 @@ def _weights(code: Grammar) -> Iterator[list[str]]:
         yield from ([""] * node.rules.productions for node in code.nodes[FIRST_BRANCH:])
         return
 
-    def join(table: Table, left: tuple[Floats, Floats], right: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    def join(
+        table: Table, left: tuple[Floats, Floats], right: tuple[Floats, Floats]
+    ) -> tuple[Floats, Floats]:
         logs = left[0][table.left] + right[0][table.right] - (0 if table.costs is None else table.costs)
         totals = np.logaddexp.reduceat(logs, table.first[:-1])
         return totals, logs - totals[table.owner]

@@ -56,7 +56,9 @@ class Channel(ABC):
 
     def __str__(self) -> str:
         values = [(field, getattr(self, field.name)) for field in attrs.fields(type(self))]  # type: ignore[arg-type]
-        given = [f"{field.name}={value!r}".removesuffix(".0") for field, value in values if value != field.default]
+        given = [
+            f"{field.name}={value!r}".removesuffix(".0") for field, value in values if value != field.default
+        ]
         return f"{self.kind}:{','.join(given)}".rstrip(":")
 
     def at_rate(self, rate: float) -> "Channel":
@@ -100,7 +102,9 @@ class Markov(Channel):
         """-ln of those factors up to a constant, as `[..., i, bit i − 1, bit i]`; before the first bit is a 0."""
         values = self.checked(received)
         if not self.symbol_shape:
-            refuse_where(np.abs(values) > 1e100, values, "received", f"the {self.kind} channel gives finite values.")
+            refuse_where(
+                np.abs(values) > 1e100, values, "received", f"the {self.kind} channel gives finite values."
+            )
         with np.errstate(over="ignore"):
             return self._costs(values)
 

@@ -35,7 +35,9 @@ class AWGN(Memoryless):
     sigma: float | None = deviation(default=None)
     ebn0: float | None = _decibels()
     esn0: float | None = _decibels()
-    rate: float | None = number(lambda value: 0 < value <= 1, "above 0 and at most 1", default=None, kw_only=True)
+    rate: float | None = number(
+        lambda value: 0 < value <= 1, "above 0 and at most 1", default=None, kw_only=True
+    )
     zero: float = _sign(kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -92,7 +94,9 @@ class LLR(Memoryless):
     sign: float = _sign()
 
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
-        raise InputError("llr says how to read values, and cannot make them. Use a channel such as awgn:sigma=1.")
+        raise InputError(
+            "llr says how to read values, and cannot make them. Use a channel such as awgn:sigma=1."
+        )
 
     def _llrs(self, received: Floats) -> Floats:
         return received if self.sign > 0 else -received

@@ -40,6 +40,8 @@ def channel(name: str | Channel, code: Grammar | None = None) -> Channel:
     BSC(p=0.05)
     """
     if not isinstance(name, str | Channel):
-        raise InputError(f"expected a channel or its name, such as 'awgn:sigma=1', not {type(name).__name__}.")
+        raise InputError(
+            f"expected a channel or its name, such as 'awgn:sigma=1', not {type(name).__name__}."
+        )
     found = naming.build(name, KINDS, "channel") if isinstance(name, str) else name
     return found if code is None else found.at_rate(code.rate)

@@ -50,7 +50,9 @@ def bch(length: int, dimension: int) -> Grammar:
         raise InputError(f"no such code has dimension {dimension}. Some that exist: {str(nearest)[1:-1]}.")
     field = np.array(powers(STANDARD_PRIMITIVE[degree]))
     used = leaders[: dimensions.index(dimension) + 1]
-    checks = np.concatenate([gf2.unpack(field[np.arange(period) * j % period].tolist(), degree).T for j in used])
+    checks = np.concatenate(
+        [gf2.unpack(field[np.arange(period) * j % period].tolist(), degree).T for j in used]
+    )
     return _cyclic(checks, length > period, f"{'e' * (length > period)}bch:{length},{dimension}")
 
 
@@ -74,4 +76,6 @@ def repetition(length: int) -> Grammar:
     """One bit, said `length` times."""
     same = Affine.of([(1, 1)], [])
     root = same if length != 1 else Affine.of([(1, 0)], [])
-    return on_balanced_tree("repetition", length, (root, ("S",)), (Affine.of([], [(1, 1)]), ("Zeros", "Ones")))
+    return on_balanced_tree(
+        "repetition", length, (root, ("S",)), (Affine.of([], [(1, 1)]), ("Zeros", "Ones"))
+    )

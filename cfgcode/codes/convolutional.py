@@ -89,7 +89,10 @@ def _name(registers: Registers, bits: int, end: str, pattern: list[tuple[int, ..
 
 def _link(bits: int, choices: int, state_bits: int, step: Callable[[int, int], tuple[int, int]]) -> _Link:
     """A link from a linear function of the state and the choice."""
-    by_choice, by_state = [step(0, u) for u in gf2.units(choices)], [step(s, 0) for s in gf2.units(state_bits)]
+    by_choice, by_state = (
+        [step(0, u) for u in gf2.units(choices)],
+        [step(s, 0) for s in gf2.units(state_bits)],
+    )
     return _Link(bits, Affine.of(by_choice, by_state))
 
 
@@ -165,7 +168,9 @@ def _tail_biting_chain(registers: Registers, sent: list[tuple[int, ...]]) -> Gra
 def _tail_biting_generator(registers: Registers, sent: Sequence[tuple[int, ...]]) -> Bits:
     """Each message bit's response, from the one start state to which the encoder then returns."""
     steps, every = len(sent), range(registers.outputs)
-    limits.require(steps * len(every), limits.MATRIX_SIDE, "a recursive tail-biting frame has {} bits", "Shorten it.")
+    limits.require(
+        steps * len(every), limits.MATRIX_SIDE, "a recursive tail-biting frame has {} bits", "Shorten it."
+    )
 
     def run(state: int, first_input: int) -> tuple[list[int], int]:
         words = []

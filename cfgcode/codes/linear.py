@@ -57,7 +57,11 @@ def compile_linear(generator: Bits, order: Ints | None = None, reorder: bool = F
     """The grammar of independent rows, with its leaves in `order` unless `reorder` finds a better."""
     (dimension, length), checks = generator.shape, null_space(generator)
     natural = np.arange(length)
-    orders = chain([natural if order is None else order], candidate_orders(generator, checks) if reorder else ())
-    layout = min((cheapest_layout(generator, checks, each) for each in orders), key=lambda each: each.operations)
+    orders = chain(
+        [natural if order is None else order], candidate_orders(generator, checks) if reorder else ()
+    )
+    layout = min(
+        (cheapest_layout(generator, checks, each) for each in orders), key=lambda each: each.operations
+    )
     positions = None if (layout.order == natural).all() else layout.order
     return Grammar(minimal_nodes(layout), f"linear({length},{dimension})", positions, generator)

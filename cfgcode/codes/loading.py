@@ -64,7 +64,9 @@ def load(code: PathLike, *, matrix: str | None = None) -> Grammar:
     if path is None or path.suffix.lower() == ".cfg":
         if kind:
             raise InputError(f"'{code}' is not a matrix file, so leave out matrix (--matrix).")
-        return reading.compiled(reading.source_of_file(path)) if path else naming.build(str(code), KINDS, "code")
+        return (
+            reading.compiled(reading.source_of_file(path)) if path else naming.build(str(code), KINDS, "code")
+        )
     if not kind and _holds_rules(path):
         return reading.compiled(reading.source_of_file(path))
     values, found = matrices.read_matrix(path, kind)

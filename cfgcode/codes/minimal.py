@@ -25,7 +25,9 @@ def minimal_nodes(layout: Layout) -> list[Node]:
         start, stop = gf2.span_of(check)
         begins[start] = ends[stop - 1] = 1 << index
     made = {
-        (at, at + 1): _Span(BIT, [column], begins[at], ends[at]) if column else _Span(len(nodes) - 1, [], 0, 0)
+        (at, at + 1): _Span(BIT, [column], begins[at], ends[at])
+        if column
+        else _Span(len(nodes) - 1, [], 0, 0)
         for at, column in enumerate(gf2.pack(gf2.unpack(layout.checks, length).T))
     }
     made[length, length] = _Span(EMPTY, [], 0, 0)
@@ -38,7 +40,11 @@ def minimal_nodes(layout: Layout) -> list[Node]:
         choices = [same for pair in allowed if (same := states.relate(gf2.apply(both, pair), pair))]
         pairs = choices + [pair for _, pair in states.rows.values()]
         low = 1 << len(left.syndromes)
-        rules = Affine(len(choices), tuple(pair % low for pair in pairs), tuple(pair // low for pair in pairs))
+        rules = Affine(
+            len(choices), tuple(pair % low for pair in pairs), tuple(pair // low for pair in pairs)
+        )
         nodes.append(Node(rules, left.node, right.node, f"S{start}to{stop}"))
-        made[start, stop] = _Span(len(nodes) - 1, [syndrome for syndrome, _ in states.rows.values()], begun, ended)
+        made[start, stop] = _Span(
+            len(nodes) - 1, [syndrome for syndrome, _ in states.rows.values()], begun, ended
+        )
     return trimmed(nodes)

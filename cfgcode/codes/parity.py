@@ -7,7 +7,9 @@ from cfgcode.grammar.rules import Affine, Rules
 from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Names, Plan
 
 
-def on_balanced_tree(kind: str, length: int, root: tuple[Rules, Names], inner: tuple[Rules, Names]) -> Grammar:
+def on_balanced_tree(
+    kind: str, length: int, root: tuple[Rules, Names], inner: tuple[Rules, Names]
+) -> Grammar:
     """A code with the same rules at every node but the root."""
     length = as_count(length, "the length")
     limits.require(length, limits.LENGTH, "the code would have {} bits", "Use a shorter code.")

@@ -25,7 +25,9 @@ class Registers:
     @classmethod
     def of(cls, taps: ArrayLike, feedback: ArrayLike | None, constraint: ArrayLike | None) -> "Registers":
         rows = _whole_numbers(taps, "the taps", 2).tolist()
-        limits.require(max(len(rows), len(rows[0])), _MOST_STREAMS, "the encoder has {} streams", "Use fewer.")
+        limits.require(
+            max(len(rows), len(rows[0])), _MOST_STREAMS, "the encoder has {} streams", "Use fewer."
+        )
         loops = [0] * len(rows) if feedback is None else _one_each(feedback, "feedback", len(rows))
         needed = [max(*row, loop).bit_length() for row, loop in zip(rows, loops)]
         lengths = needed if constraint is None else _one_each(constraint, "constraint", len(rows))
@@ -33,7 +35,9 @@ class Registers:
             raise InputError("an input has no taps. Give each at least one polynomial that is not 0.")
         if any(length < least for length, least in zip(lengths, needed)):
             raise InputError(f"the polynomials need constraint lengths of {needed}, not {lengths}.")
-        limits.require(sum(lengths) - len(rows), _MOST_MEMORY, "the encoder has {} bits of memory", "Use less.")
+        limits.require(
+            sum(lengths) - len(rows), _MOST_MEMORY, "the encoder has {} bits of memory", "Use less."
+        )
         if any(loop and loop.bit_length() != length for loop, length in zip(loops, lengths)):
             raise InputError(f"a feedback polynomial must tap the newest bit, so they need {lengths} bits.")
         return cls(rows, loops, [length - 1 for length in lengths])
@@ -69,7 +73,11 @@ class Registers:
 
 def _whole_numbers(values: ArrayLike, what: str, axes: int) -> np.ndarray:
     array = np.array(values, object, ndmin=axes)
-    if array.ndim != axes or not array.size or not all(isinstance(x, int | np.integer) and x >= 0 for x in array.flat):
+    if (
+        array.ndim != axes
+        or not array.size
+        or not all(isinstance(x, int | np.integer) and x >= 0 for x in array.flat)
+    ):
         raise InputError(f"{what} must be whole numbers, in rows of equal length. Octal is written 0o171.")
     return np.asarray(np.frompyfunc(int, 1, 1)(array))
 

@@ -49,10 +49,15 @@ def squaring(
             return x ^ z
         return int(bend(size).apply(np.array([x]), np.array([z]))[0])
 
-    rules = [f"{_symbol(0, label)} -> " + " | ".join(f"'{word}'" for word in words) for label, words in parts.items()]
+    rules = [
+        f"{_symbol(0, label)} -> " + " | ".join(f"'{word}'" for word in words)
+        for label, words in parts.items()
+    ]
     for level in range(1, len(sizes) + 1):
         count = prod(sizes) * prod(sizes[1:])
-        limits.require(count, limits.RULES, "a level of the construction has {} productions", "Use fewer parts.")
+        limits.require(
+            count, limits.RULES, "a level of the construction has {} productions", "Use fewer parts."
+        )
         # The next partition's sets are labelled by the pairs (x_k, z_(k+1)); the last x is the choice.
         for xs, zs in product(product(*map(range, sizes[:-1])), product(*map(range, sizes[1:]))):
             label, bodies = tuple(x * size + z for x, z, size in zip(xs, zs, sizes[1:])), []
@@ -74,9 +79,13 @@ def _parts(partition: Sequence[Any]) -> tuple[dict[Label, list[str]], list[int]]
     seen: dict[str, Label] = {}
     for label, word in _words(partition, ()):
         if seen and (len(label), len(word)) != (len(next(iter(parts))), len(next(iter(seen)))):
-            raise InputError(f"the word {word} in part {list(label)} differs in length or depth from the first.")
+            raise InputError(
+                f"the word {word} in part {list(label)} differs in length or depth from the first."
+            )
         if word in seen:
-            raise InputError(f"{word} is in part {list(seen[word])} and in {list(label)}. Parts must be disjoint.")
+            raise InputError(
+                f"{word} is in part {list(seen[word])} and in {list(label)}. Parts must be disjoint."
+            )
         limits.require(len(seen), _MOST_WORDS, "the partition has over {} words", "Try subcode_squaring.")
         seen[word] = label
         parts.setdefault(label, []).append(word)
@@ -106,7 +115,9 @@ def _quotient_bases(chain: Sequence[ArrayLike]) -> list[Bits]:
     rows = [gf2.pack(matrix) for matrix in matrices]
     for index, (outer, inner) in enumerate(pairwise(rows)):
         if gf2.independent(inner, modulo=outer):
-            raise InputError(f"code {index + 1} of the chain is not inside code {index}. Put the largest first.")
+            raise InputError(
+                f"code {index + 1} of the chain is not inside code {index}. Put the largest first."
+            )
     return [gf2.unpack(gf2.independent(a, modulo=b), matrices[0].shape[1]) for a, b in pairwise([*rows, []])]
 
 
@@ -130,4 +141,6 @@ def coset_partition(chain: Sequence[ArrayLike]) -> Bits:
     bases = _quotient_bases(chain)
     rows, length = gf2.pack(np.concatenate(bases[::-1])), bases[0].shape[1]
     limits.require(1 << len(rows), _MOST_WORDS, "the partition has {} words", "Try subcode_squaring.")
-    return gf2.unpack(gf2.images(rows).tolist(), length).reshape(*(1 << len(basis) for basis in bases), length)
+    return gf2.unpack(gf2.images(rows).tolist(), length).reshape(
+        *(1 << len(basis) for basis in bases), length
+    )

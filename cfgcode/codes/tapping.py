@@ -19,7 +19,7 @@ from cfgcode.grammar.tree import BIT, EMPTY, FIRST_BRANCH, Node, leaves, spans, 
 
 def with_message_leaves(code: Grammar) -> Grammar:
     if code.generator is not None:
-        return tapped_matrix(code.generator, leaf_order(code))
+        return tapped_matrix(code.generator, code.leaf_order)
     if not code.uniform:
         raise InputError(
             f"the message bits of {code.name} have no LLRs or priors: some symbols at one node have different "
@@ -29,14 +29,12 @@ def with_message_leaves(code: Grammar) -> Grammar:
     return _tapped_choices(code)
 
 
-def leaf_order(code: Grammar) -> Ints:
-    return np.arange(code.length) if code.positions is None else code.positions
-
-
 def tapped_matrix(generator: Bits, order: Ints) -> Grammar:
     """The code [G | I], each message bit beside the last code bit that is needed to know it."""
     dimension, length = generator.shape
-    limits.require(length + dimension, limits.MATRIX_SIDE, "code and message have {} bits", "Use the code bits.")
+    limits.require(
+        length + dimension, limits.MATRIX_SIDE, "code and message have {} bits", "Use the code bits."
+    )
     ordered = generator[:, order]
     inverse = gf2.unpack(gf2.Echelon(gf2.pack(ordered)).inverse(length), dimension)
     checks = gf2.Echelon(modulo=gf2.pack(null_space(ordered)))
@@ -72,12 +70,18 @@ def _tap(rules: Rules) -> tuple[Rules, Rules]:
         pairs = [right << bits | (1 << at) % (1 << bits) for at, right in enumerate(rules.right)]
         basis = gf2.independent(pairs)
         numbers = gf2.Echelon(basis)
-        upper = Affine(bits, rules.left, tuple(numbers.reduce(pair)[1] for pair in pairs), (rules.offsets[0], 0))
+        upper = Affine(
+            bits, rules.left, tuple(numbers.reduce(pair)[1] for pair in pairs), (rules.offsets[0], 0)
+        )
         lower = Affine.of([], [divmod(pair, 1 << bits) for pair in basis])
         return upper, Affine(0, lower.left, lower.right, (rules.offsets[1], 0))
     table = rules.table
-    used, right = np.unique(table.right << bits | np.arange(table.productions) % (1 << bits), return_inverse=True)
-    return Table(table.first, table.left, right, table.costs), Table(np.arange(len(used) + 1), *divmod(used, 1 << bits))
+    used, right = np.unique(
+        table.right << bits | np.arange(table.productions) % (1 << bits), return_inverse=True
+    )
+    return Table(table.first, table.left, right, table.costs), Table(
+        np.arange(len(used) + 1), *divmod(used, 1 << bits)
+    )
 
 
 def _tapped_positions(code: Grammar) -> Ints:
@@ -87,5 +91,5 @@ def _tapped_positions(code: Grammar) -> Ints:
     branches = np.repeat(derivations.branches, derivations.bits)
     ends = np.concatenate([np.arange(code.length) + 1, (tree.start + lengths)[branches]])
     ranks = np.concatenate([np.full(code.length, -1), branches])
-    every = np.concatenate([leaf_order(code), code.length + np.arange(code.dimension)])
+    every = np.concatenate([code.leaf_order, code.length + np.arange(code.dimension)])
     return every[np.lexsort((ranks, ends))]

@@ -29,16 +29,20 @@ def read_alist(path: PathLike) -> Bits:
         differs = (_filled(path, row_lists, columns) != matrix).any(axis=1)
         if differs.any():
             line = next((line for line, _ in row_lists[differs.argmax()]), at)
-            raise InputError(f"{path}:{line}: row {differs.argmax() + 1} disagrees with the column lists. Correct one.")
+            raise InputError(
+                f"{path}:{line}: row {differs.argmax() + 1} disagrees with the column lists. Correct one."
+            )
     return matrix
 
 
 def _numbers(path: PathLike) -> list[_Line]:
     found: list[_Line] = []
     for number, line in enumerate(read_lines(path, limits.FILE), 1):
-        cells = re.sub("[,;\"]", " ", re.split("[#%]|//", line)[0]).split()
+        cells = re.sub('[,;"]', " ", re.split("[#%]|//", line)[0]).split()
         if wrong := next((cell for cell in cells if not re.fullmatch("[0-9]{1,30}", cell)), None):
-            raise InputError(f"{path}:{number}: {wrong[:40]!r} is not a whole number. A comment starts with '#'.")
+            raise InputError(
+                f"{path}:{number}: {wrong[:40]!r} is not a whole number. A comment starts with '#'."
+            )
         if cells:
             found.append((number, list(map(int, cells))))
     return found
@@ -56,7 +60,9 @@ def _by_degrees(path: PathLike, lines: list[_Line], columns: int, rows: int) -> 
         return None
     indices = [pair for pair in values[len(head) :] if pair[1]]
     if len(indices) not in (sum(by_column), 2 * sum(by_column)):
-        message = f"the degrees promise {sum(by_column)} ones, listed once or twice, but {len(indices)} follow."
+        message = (
+            f"the degrees promise {sum(by_column)} ones, listed once or twice, but {len(indices)} follow."
+        )
         raise InputError(f"{path}:{lines[-1][0]}: {message} The file is cut short, or counts from 0, not 1.")
     stream = iter(indices)
     return [list(islice(stream, degree)) for degree in by_column + by_row * (len(indices) > sum(by_column))]
@@ -78,7 +84,9 @@ def _filled(path: PathLike, lists: list[_List], size: int) -> Bits:
     for ones, listed in zip(matrix, lists):
         for line, index in listed:
             if index > size or ones[index - 1]:
-                raise InputError(f"{path}:{line}: expected distinct indices from 1 to {size}, but found {index}.")
+                raise InputError(
+                    f"{path}:{line}: expected distinct indices from 1 to {size}, but found {index}."
+                )
             ones[index - 1] = 1
     return matrix
 

@@ -49,7 +49,9 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _starts_block(row: Row) -> bool:
-    return row.cells[0] in ("Column", "Columns") and row.cells[-1].rstrip(":").isdigit() and len(row.cells) < 5
+    return (
+        row.cells[0] in ("Column", "Columns") and row.cells[-1].rstrip(":").isdigit() and len(row.cells) < 5
+    )
 
 
 def _joined_blocks(rows: Iterator[Row], place: str) -> Iterator[Row]:
@@ -95,7 +97,7 @@ def _unpacked(cells: list[str], length: int | None) -> list[str]:
         return cells
     in_groups = len(set(map(len, cells[:-1]))) <= 1 and len(cells[0]) >= len(cells[-1])
     # Where a file has one value a line, 10 and 11 are more likely numbers than short words.
-    return list(bits) if len(bits) == length or (in_groups and (length is None or len(bits) > 2)) else cells
+    return list(bits) if len(bits) == length or (in_groups and (length is None or len(bits) > 4)) else cells
 
 
 def _numbers(cells: list[str], where: str) -> list[float]:

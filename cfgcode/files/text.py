@@ -83,7 +83,9 @@ def lines(stream: io.BufferedReader, place: str) -> Iterator[str]:
         number = 0
         while line := text.readline(limits.LINE + 1):
             number += 1
-            limits.require(len(line), limits.LINE, f"{place}:{number}: a line of {{}} characters", "Split it.")
+            limits.require(
+                len(line), limits.LINE, f"{place}:{number}: a line of {{}} characters", "Split it."
+            )
             if "\0" in line:
                 raise InputError(
                     f"{place}:{number}: this is binary data, not text. Save it as text; raw received "

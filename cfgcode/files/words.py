@@ -34,7 +34,9 @@ class Batch(NamedTuple):
         if wrong.any():
             word, index = np.argwhere(wrong)[0]
             found = f"{self.values[word, index]:g}".replace("nan", "'?'")
-            raise InputError(f"{self.place}{list(self.numbers)[word]}: value {index + 1} is {found}; {expected}")
+            raise InputError(
+                f"{self.place}{list(self.numbers)[word]}: value {index + 1} is {found}; {expected}"
+            )
 
     def bits(self) -> Bits:
         self.refuse((self.values != 0) & (self.values != 1), "expected a bit, 0 or 1.")
@@ -128,7 +130,9 @@ def _words(
     width, word, start = 1 if len(first[1]) == 1 and length else length, [], first[0]
     for line, values in chain([first], rows):
         if len(values) != width:
-            expected = f"{length} values, one word a line" if width == length else "one value a line throughout"
+            expected = (
+                f"{length} values, one word a line" if width == length else "one value a line throughout"
+            )
             raise InputError(f"{place}:{line}: expected {expected}, but found {len(values)}. Check the code.")
         start = start if word else line
         word += values

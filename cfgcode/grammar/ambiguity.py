@@ -19,7 +19,9 @@ class Ambiguity(NamedTuple):
 
     def __str__(self) -> str:
         first, second = self.derivations
-        return f"the word {self.word} has two derivations, which part at '{self.symbol}':\n  {first}\n  {second}"
+        return (
+            f"the word {self.word} has two derivations, which part at '{self.symbol}':\n  {first}\n  {second}"
+        )
 
 
 class _Pairs:
@@ -95,10 +97,16 @@ def _example(nodes: Sequence[Node], shared: list[_Pairs], index: int, clash: Int
         if branch in forced:
             chosen = forced[branch]
         else:
-            chosen = table.first[[first, first]] if first == second else shared[tree.node[branch]].witness(first, second)
+            chosen = (
+                table.first[[first, first]]
+                if first == second
+                else shared[tree.node[branch]].witness(first, second)
+            )
         states[tree.left[branch]], states[tree.right[branch]] = table.left[chosen], table.right[chosen]
     word = "".join(map(str, states[: tree.length, 0]))
-    return Ambiguity(symbol or "", word, (_brackets(nodes, tree, states[:, 0]), _brackets(nodes, tree, states[:, 1])))
+    return Ambiguity(
+        symbol or "", word, (_brackets(nodes, tree, states[:, 0]), _brackets(nodes, tree, states[:, 1]))
+    )
 
 
 def _brackets(nodes: Sequence[Node], tree: Tree, states: Ints) -> str:

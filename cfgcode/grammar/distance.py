@@ -42,14 +42,19 @@ def _least_weight(code: Grammar) -> int:
     _require(code.nodes, 1)
     nodes = code.nodes
     if code.affine:
-        linear = cache(lambda rules: attrs.evolve(rules, offsets=(0, 0)) if isinstance(rules, Affine) else rules)
+        linear = cache(
+            lambda rules: attrs.evolve(rules, offsets=(0, 0)) if isinstance(rules, Affine) else rules
+        )
         nodes = tuple(node._replace(rules=linear(node.rules)) for node in nodes)
     elif code.derivations.words(code.derivations.choices(np.zeros((1, code.length), np.uint8))).any():
         return _least_between_pairs(code)
 
     def join(table: Table, left: _Pair, right: _Pair) -> _Pair:
         """For each state, the least weight of a word, and of a nonzero word."""
-        (a, a_nonzero), (b, b_nonzero) = (side[table.left] for side in left), (side[table.right] for side in right)
+        (a, a_nonzero), (b, b_nonzero) = (
+            (side[table.left] for side in left),
+            (side[table.right] for side in right),
+        )
         nonzero = np.minimum(a_nonzero + b, a + b_nonzero)
         return np.minimum.reduceat(a + b, table.first[:-1]), np.minimum.reduceat(nonzero, table.first[:-1])
 
@@ -83,7 +88,8 @@ def weight_distribution(code: Grammar) -> dict[int, int]:
     # The enumerator at x = 256^width is one integer whose digits are the counts.
     width, lengths = code.size.bit_length() // 8 + 1, spans(code.nodes)
     steps = sum(
-        node.rules.productions * (200 + _product_steps(lengths[node.left] * width, lengths[node.right] * width))
+        node.rules.productions
+        * (200 + _product_steps(lengths[node.left] * width, lengths[node.right] * width))
         for node in code.nodes[FIRST_BRANCH:]
     )
     limits.require(steps, _MOST_DIGIT_STEPS, "the weight distribution takes {} steps", _REMEDY)

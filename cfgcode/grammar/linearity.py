@@ -61,7 +61,9 @@ def generator_of(code: Grammar, otherwise: str) -> Bits:
     """A generator matrix: that of `encode` where that is linear. `otherwise` ends the refusal."""
     if code.generator is not None:
         return code.generator
-    limits.require(code.length, limits.MATRIX_SIDE, f"{code.name} has a matrix of {{}} columns", "Shorten it.")
+    limits.require(
+        code.length, limits.MATRIX_SIDE, f"{code.name} has a matrix of {{}} columns", "Shorten it."
+    )
     if not is_linear(code):
         raise InputError(f"{code.name} is not linear, so it {otherwise}.")
     if code.affine:

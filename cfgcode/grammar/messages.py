@@ -12,6 +12,8 @@ from cfgcode.arrays import Bits, Flags, Ints
 from cfgcode.grammar.counting import counts
 from cfgcode.grammar.derivations import Derivations
 
+_LONGEST_INVERTED = 256  # longer words give up their messages faster through their choices
+
 
 class Messages(ABC):
     """A one-to-one map from messages to codewords, a row each."""
@@ -71,6 +73,26 @@ class ChoiceMessages(Messages):
             choices = self._derivations.choices(codewords)
         bits = choices.take(self._column, axis=1) >> self._shift.astype(choices.dtype) & 1
         return bits.astype(np.uint8), np.ones(len(codewords), bool)
+
+
+class MultipliedMessages(ChoiceMessages):
+    """The same map where it is affine, with a matrix in place of each walk over the tree."""
+
+    def __init__(self, derivations: Derivations) -> None:
+        super().__init__(derivations)
+        self.reads_choices = derivations.tree.length > _LONGEST_INVERTED
+
+    @cached_property
+    def _matrix(self) -> MatrixMessages:
+        dimension = len(self._column)
+        words = super().encode(np.eye(dimension + 1, dimension, dtype=np.uint8))
+        return MatrixMessages(words[:-1] ^ words[-1], words[-1])
+
+    def encode(self, messages: Bits) -> Bits:
+        return self._matrix.encode(messages)
+
+    def recover(self, codewords: Bits, choices: Ints | None = None) -> tuple[Bits, Flags]:
+        return self._matrix.recover(codewords) if choices is None else super().recover(codewords, choices)
 
 
 class RankedMessages(Messages):

@@ -14,7 +14,13 @@ from cfgcode.arrays import Bits, Ints, as_bits, as_rows
 from cfgcode.errors import InputError
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
-from cfgcode.grammar.messages import ChoiceMessages, MatrixMessages, Messages, RankedMessages
+from cfgcode.grammar.messages import (
+    ChoiceMessages,
+    MatrixMessages,
+    Messages,
+    MultipliedMessages,
+    RankedMessages,
+)
 from cfgcode.grammar.rules import Affine, Rules
 from cfgcode.grammar.tree import FIRST_BRANCH, Node, Tree, spans, unfold, uses
 
@@ -118,6 +124,10 @@ class Grammar:
     def weighted(self) -> bool:
         return any(rules.weighted for rules in self.distinct_rules)
 
+    @property
+    def leaf_order(self) -> Ints:
+        return np.arange(self.length) if self.positions is None else self.positions
+
     @cached_property
     def tree(self) -> Tree:
         return unfold(self.nodes, self.positions)
@@ -132,11 +142,8 @@ class Grammar:
             return MatrixMessages(self.generator, np.zeros(self.length, np.uint8))
         if not self.uniform:
             return RankedMessages(self.derivations)
-        walked = ChoiceMessages(self.derivations)
-        if self.affine and self.length <= _LONGEST_MULTIPLIED:
-            words = walked.encode(np.eye(self.dimension + 1, self.dimension, dtype=np.uint8))
-            return MatrixMessages(words[:-1] ^ words[-1], words[-1])
-        return walked
+        multiplied = self.affine and self.length <= _LONGEST_MULTIPLIED
+        return (MultipliedMessages if multiplied else ChoiceMessages)(self.derivations)
 
     def derived(self, make: Callable[..., T], *arguments: Hashable) -> T:
         """`make(self, *arguments)`, kept for as long as the grammar is."""

@@ -74,5 +74,7 @@ def _levels(code: Grammar) -> list[Level]:
     for node, bits, count in list(zip(code.nodes, spans(code.nodes), uses(code.nodes)))[FIRST_BRANCH:]:
         _, nodes, states, productions = levels.get(bits, (bits, 0, 0, 0))
         rules = node.rules
-        levels[bits] = Level(bits, nodes + count, max(states, rules.states), max(productions, rules.productions))
+        levels[bits] = Level(
+            bits, nodes + count, max(states, rules.states), max(productions, rules.productions)
+        )
     return sorted(levels.values(), reverse=True)

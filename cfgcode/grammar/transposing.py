@@ -19,7 +19,9 @@ def transposed(rules: Rules, side: int, states: int) -> Rules:
             inverse = columns.inverse(len(columns))
             turned = Affine.of(list(map(pair, columns.relations)), list(map(pair, inverse)))
             parent, sibling = pair(gf2.apply(inverse, rules.offsets[side]))
-            return Affine(turned.choices, turned.left, turned.right, (parent, sibling ^ rules.offsets[1 - side]))
+            return Affine(
+                turned.choices, turned.left, turned.right, (parent, sibling ^ rules.offsets[1 - side])
+            )
     table = rules.table
     own, other = (table.right, table.left) if side else (table.left, table.right)
     return Table.gathered(states, own, table.owner, other, table.costs)

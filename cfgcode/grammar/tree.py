@@ -81,7 +81,9 @@ class Assembly(Generic[Key]):
             elif isinstance(plan, int):
                 self._made[key] = plan
             else:
-                self._made[key] = self.append(Node(plan[0], self._made[plan[1]], self._made[plan[2]], plan[3]))
+                self._made[key] = self.append(
+                    Node(plan[0], self._made[plan[1]], self._made[plan[2]], plan[3])
+                )
         return self._made[root]
 
     def append(self, node: Node) -> int:

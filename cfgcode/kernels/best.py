@@ -3,32 +3,21 @@
 import math
 
 from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
-from cfgcode.kernels.lanes import at, cell, equal_lanes, larger, put_row, row, splat, width, zero
-from cfgcode.kernels.program import (
-    COLUMN,
-    FORM,
-    KIND,
-    LEFT,
-    LEFT_SITE,
-    LEFTS,
-    OUT,
-    RIGHT,
-    RIGHT_SITE,
-    RIGHTS,
-    SINGLE,
-    Program,
-)
+from cfgcode.kernels.lanes import at, cell, either, equal_lanes, larger, put_row, row, splat, width, zero
+from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import choice_count, load, production, sweep
 
 
 @inlined
-def _choose_at_root(program: Program, chart: Chart, chosen: Ints, margins: Floats) -> None:
+def _choose_at_root(
+    program: Program, chart: Chart, step: Ints, count: int, chosen: Ints, leads: Floats
+) -> None:
     """Every lane is in the same state here, so one pass over the productions serves them all."""
-    step = program.steps[len(program.steps) - 1]
-    form, left, right = program.forms[step[FORM]], step[LEFT], step[RIGHT]
-    best, open_lanes = row(chart, step[OUT], 0), -1
+    form, left, right = program.forms[step[p.FORM]], step[p.LEFT], step[p.RIGHT]
+    best, open_lanes = row(chart, step[p.OUT], 0), -1
     least = second = splat(chart, zero(chart))
     for choice in range(choice_count(program.pool, form, 0)):
         a, b, weight = production(program, form, 0, choice)
@@ -38,50 +27,81 @@ def _choose_at_root(program: Program, chart: Chart, chosen: Ints, margins: Float
         found = equal_lanes(cost, best) & open_lanes
         if found:
             open_lanes &= ~found
-            for lane in range(len(margins)):
-                chosen[lane] = choice if found >> lane & 1 else chosen[lane]
+            for lane in range(width(chart)):
+                chosen[lane] = either(found >> lane & 1 != 0, choice, chosen[lane])
     put_row(chart, program.leaf_rows, 1, second)
-    for lane in range(len(margins)):
-        margins[lane] = float(cell(chart, program.leaf_rows, 1, lane)) - cell(chart, step[OUT], 0, lane)
+    for lane in range(count):
+        leads[lane] = float(cell(chart, program.leaf_rows, 1, lane)) - cell(chart, step[p.OUT], 0, lane)
 
 
 @inlined
-def _choose(program: Program, chart: Chart, step: Ints, states: Ints, chosen: Ints, margins: Floats) -> None:
-    form, left, right = program.forms[step[FORM]], step[LEFT], step[RIGHT]
-    for lane in range(len(margins)):
-        state, least, second, pick = states[lane], math.inf, math.inf, 0
-        for choice in range(choice_count(program.pool, form, state)):
-            a, b, weight = production(program, form, state, choice)
-            cost = weight + (cell(chart, left, a, lane) + cell(chart, right, b, lane))
-            worse = cost if cost > least else least
-            second = worse if worse < second else second
-            pick = choice if cost < least else pick
-            least = cost if cost < least else least
-        chosen[lane] = pick
-        margins[lane] = second - least if second - least < margins[lane] else margins[lane]
+def _ranked(cost: float, choice: int, least: float, second: float, pick: int) -> tuple[float, float, int]:
+    """The least cost, the second least and the best choice, once `choice` has been seen too."""
+    worse = either(cost > least, cost, least)
+    return (
+        either(cost < least, cost, least),
+        either(worse < second, worse, second),
+        either(cost < least, choice, pick),
+    )
+
+
+@inlined
+def _choose(
+    program: Program, chart: Chart, step: Ints, count: int, states: Ints, chosen: Ints, leads: Floats
+) -> None:
+    pool, form, left, right = program.pool, program.forms[step[p.FORM]], step[p.LEFT], step[p.RIGHT]
+    listed, choices, lefts, rights, rows = (
+        form[p.KIND] == p.LISTED,
+        form[p.CHOICES],
+        form[p.LEFTS],
+        form[p.RIGHTS],
+        form[p.ROWS],
+    )
+    left_choices, right_choices = form[p.LEFT_CHOICES], form[p.RIGHT_CHOICES]
+    for lane in range(count):
+        state, least, second, pick = at(states, lane), math.inf, math.inf, 0
+        if listed:
+            for choice in range(choice_count(pool, form, state)):
+                a, b, weight = production(program, form, state, choice)
+                cost = weight + (cell(chart, left, a, lane) + cell(chart, right, b, lane))
+                least, second, pick = _ranked(cost, choice, least, second, pick)
+        else:
+            a, b, own = (
+                at(pool, lefts + state),
+                at(pool, rights + state),
+                left_choices + at(pool, rows + state),
+            )
+            for choice in range(choices):
+                first = cell(chart, left, a ^ at(pool, own + choice), lane)
+                cost = float(first + cell(chart, right, b ^ at(pool, right_choices + choice), lane))
+                least, second, pick = _ranked(cost, choice, least, second, pick)
+        chosen[lane], leads[lane] = pick, second - least
 
 
 @helper
-def _trace(program: Program, chart: Chart, states: Ints, choices: Ints, margins: Floats) -> None:
-    """Fill `states`, a row for each site. Its last row is scratch."""
-    last, pool, chosen = len(program.steps) - 1, program.pool, states[len(states) - 1]
+def _trace(program: Program, chart: Chart, count: int, states: Ints, choices: Ints, leads: Floats) -> None:
+    """Fill `states`, a row for each site, and `choices` and `leads`, a row for each column and a spare one."""
+    last, pool = len(program.steps) - 1, program.pool
     for index in range(last, -1, -1):
-        step, own = program.steps[index], states[len(states) - 2 - last + index]
-        form, lefts, rights = program.forms[step[FORM]], states[step[LEFT_SITE]], states[step[RIGHT_SITE]]
-        if index == last:
-            _choose_at_root(program, chart, chosen, margins)
-        elif form[KIND] == SINGLE:
-            a, b = form[LEFTS], form[RIGHTS]
-            for lane in range(len(margins)):
-                lefts[lane], rights[lane] = at(pool, a + own[lane]), at(pool, b + own[lane])
+        step, own = program.steps[index], states[len(states) - 1 - last + index]
+        form, lefts, rights = (
+            program.forms[step[p.FORM]],
+            states[step[p.LEFT_SITE]],
+            states[step[p.RIGHT_SITE]],
+        )
+        if form[p.KIND] == p.SINGLE:
+            a, b = form[p.LEFTS], form[p.RIGHTS]
+            for lane in range(count):
+                state = at(own, lane)
+                lefts[lane], rights[lane] = at(pool, a + state), at(pool, b + state)
             continue
+        chosen = choices[step[p.COLUMN]]
+        if index == last:
+            _choose_at_root(program, chart, step, count, chosen, leads[step[p.COLUMN]])
         else:
-            _choose(program, chart, step, own, chosen, margins)
-        for lane in range(len(margins)):
-            lefts[lane], rights[lane], _ = production(program, form, own[lane], chosen[lane])
-        if 0 <= step[COLUMN] < choices.shape[1]:
-            for lane in range(len(margins)):
-                choices[lane, step[COLUMN]] = chosen[lane]
+            _choose(program, chart, step, count, own, chosen, leads[step[p.COLUMN]])
+        for lane in range(count):
+            lefts[lane], rights[lane], _ = production(program, form, at(own, lane), at(chosen, lane))
 
 
 @kernel
@@ -91,21 +111,22 @@ def best_parses(
     values: Ints,
     states: Ints,
     words: Bits,
-    choices: Ints,
     costs: Floats,
-    margins: Floats,
+    choices: Ints,
+    leads: Floats,
 ) -> None:
-    """For each word: the leaves and choices of its best derivation, its cost, and its lead over the next.
+    """The leaves and the cost of each word's best derivation. Of equal productions the first is taken.
 
-    `states` is zeroed scratch. Of equal productions the first is taken.
+    `states` is zeroed scratch. `choices` and `leads` are indexed by group of words, column and lane;
+    a lead is what the next best production there would cost more. A single group is reused for all.
     """
     for first in range(0, len(values), width(chart)):
-        count = min(width(chart), len(values) - first)
+        count, group = min(width(chart), len(values) - first), first // width(chart)
         load(program, chart, values, first, count)
         sweep(program, chart, 0, len(program.steps), zero(chart))
-        _trace(program, chart, states, choices[first : first + count], margins[first : first + count])
+        _trace(program, chart, count, states, choices[group % len(choices)], leads[group % len(leads)])
         for lane in range(count):
-            costs[first + lane] = cell(chart, program.steps[len(program.steps) - 1, OUT], 0, lane)
+            costs[first + lane] = cell(chart, program.steps[len(program.steps) - 1, p.OUT], 0, lane)
             word = words[first + lane]
             for leaf in range(len(word)):
-                word[leaf] = states[leaf, lane]
+                word[leaf] = at(states, leaf * width(chart) + lane)

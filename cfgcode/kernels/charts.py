@@ -4,7 +4,9 @@ The class of a chart is its semiring, so one recurrence compiles to each. A char
 has one lane; it serves where a wider one would not fit in memory.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,6 +15,9 @@ from numpy.typing import NDArray
 
 ROW_BYTES = 64 if binding.get_host_cpu_features().get("avx512bw") else 32
 SATURATED = 2**16 - 1
+
+_LARGEST_SPARE = 2**24
+_spare: list[NDArray[np.uint8]] = []
 
 
 class Rows(NamedTuple):
@@ -58,10 +63,19 @@ class SumProduct(Chart):
 C = TypeVar("C", bound=Chart)
 
 
-def allocate(kind: type[C], rows: int, wide: bool = True) -> C:
-    """A chart whose rows are aligned as vector loads need."""
-    if not wide:
-        return kind(np.empty(rows, kind.dtype))
-    raw = np.empty((rows + 1) * ROW_BYTES, np.uint8)
-    start = -raw.ctypes.data % ROW_BYTES
-    return kind(raw[start : start + rows * ROW_BYTES].view(kind.dtype).reshape(rows, kind.lanes()))
+@contextlib.contextmanager
+def borrowed(kind: type[C], rows: int, wide: bool = True) -> Iterator[C]:
+    """A chart, aligned as vector loads need. Small ones are used again: fresh pages cost more than a parse."""
+    size = rows * (ROW_BYTES if wide else np.dtype(kind.dtype).itemsize)
+    try:
+        memory = _spare.pop()
+    except IndexError:
+        memory = np.empty(0, np.uint8)
+    if len(memory) < size:
+        memory = np.empty(size + ROW_BYTES, np.uint8)
+        memory = memory[-memory.ctypes.data % ROW_BYTES :]
+    cells = memory[:size].view(kind.dtype)
+    yield kind(cells.reshape(rows, kind.lanes()) if wide else cells)
+    # Not after an error: an interrupted kernel may still be writing to it.
+    if len(memory) <= _LARGEST_SPARE:
+        _spare.append(memory)

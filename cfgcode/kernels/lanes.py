@@ -7,12 +7,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
 
 from cfgcode.kernels.charts import Chart, LogSum, Quantised, SumProduct
 
+_HAS_FMA = binding.get_host_cpu_features().get("fma", False)
 _NEGLIGIBLE = -40.0  # e to this is below the rounding of a sum
 
 
@@ -53,6 +54,19 @@ def at(_: Any, array: Any, index: Any) -> Any:
         return context.cast(builder, builder.load(builder.gep(data, [arguments[1]])), array.dtype, result)
 
     return result(array, types.intp), emit
+
+
+@intrinsic
+def either(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no`, never by a branch: noise makes these conditions unpredictable."""
+    kind = types.intp if isinstance(yes, types.Integer) else types.float64
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return kind(types.boolean, kind, kind), emit
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -149,7 +163,9 @@ def _soft_minimum(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
     result = cgutils.alloca_once_value(builder, least)
     with builder.if_then(cgutils.is_true(builder, lanes.mask(builder, close))):
         total = builder.fadd(lanes.vector([1.0] * lanes.count), lanes.call(builder, "exp", gap))
-        builder.store(builder.select(close, builder.fsub(least, lanes.call(builder, "log", total)), least), result)
+        builder.store(
+            builder.select(close, builder.fsub(least, lanes.call(builder, "log", total)), least), result
+        )
     return builder.load(result)
 
 
@@ -162,7 +178,18 @@ def _plus(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
 def _times(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
     if lanes.semiring is SumProduct:
         return builder.fmul(a, b, flags=["contract"])
-    return lanes.call(builder, "uadd.sat", a, b) if lanes.integral else builder.fadd(a, b)
+    if lanes.integral:
+        return lanes.call(builder, "uadd.sat", a, b)
+    return lanes.call(builder, "fma", a, _opaque_ones(builder, lanes), b) if _HAS_FMA else builder.fadd(a, b)
+
+
+def _opaque_ones(builder: Any, lanes: Lanes) -> Any:
+    """Ones that LLVM cannot fold away. a * 1 + b is a + b exactly, but leaves the adders free to compare."""
+    name = f"cfgcode.ones.{lanes.count}"
+    if name not in builder.module.globals:
+        ones = ir.GlobalVariable(builder.module, lanes.vector, name)
+        ones.initializer, ones.global_constant, ones.linkage = lanes.vector([1.0] * lanes.count), True, "weak"
+    return builder.load(builder.module.globals[name])
 
 
 def _equal(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:

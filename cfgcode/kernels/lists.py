@@ -7,7 +7,8 @@ from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.heaps import rise, sink
 from cfgcode.kernels.lanes import cell, zero
-from cfgcode.kernels.program import FORM, LEFT, LEFT_SITE, OUT, RIGHT, RIGHT_SITE, Program
+from cfgcode.kernels import program as p
+from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import choice_count, load, production, sweep
 
 
@@ -20,13 +21,15 @@ def fill(program: Program, chart: Chart, values: Floats) -> None:
 
 @inlined
 def _cost(program: Program, chart: Chart, lane: int, step: Ints, state: int, choice: int) -> float:
-    a, b, weight = production(program, program.forms[step[FORM]], state, choice)
-    return float(cell(chart, step[LEFT], a, lane) + cell(chart, step[RIGHT], b, lane) + weight)
+    a, b, weight = production(program, program.forms[step[p.FORM]], state, choice)
+    return float(cell(chart, step[p.LEFT], a, lane) + cell(chart, step[p.RIGHT], b, lane) + weight)
 
 
 @inlined
 def _descend(program: Program, step: Ints, states: Ints, state: int, choice: int) -> None:
-    states[step[LEFT_SITE]], states[step[RIGHT_SITE]], _ = production(program, program.forms[step[FORM]], state, choice)
+    states[step[p.LEFT_SITE]], states[step[p.RIGHT_SITE]], _ = production(
+        program, program.forms[step[p.FORM]], state, choice
+    )
 
 
 @helper
@@ -35,7 +38,7 @@ def _next_choice(
 ) -> tuple[float, int]:
     """The production that follows (`above`, `after`) in order of cost and then number; -1 if none does."""
     least, pick = math.inf, -1
-    for choice in range(choice_count(program.pool, program.forms[step[FORM]], state)):
+    for choice in range(choice_count(program.pool, program.forms[step[p.FORM]], state)):
         cost = _cost(program, chart, lane, step, state, choice)
         if (cost < least or pick < 0) and (cost > above or (cost == above and choice > after)):
             least, pick = cost, choice
@@ -44,7 +47,14 @@ def _next_choice(
 
 @kernel
 def best_in_order(
-    program: Program, chart: Chart, lane: int, states: Ints, choices: Ints, costs: Floats, queue: Ints, keys: Floats
+    program: Program,
+    chart: Chart,
+    lane: int,
+    states: Ints,
+    choices: Ints,
+    costs: Floats,
+    queue: Ints,
+    keys: Floats,
 ) -> None:
     """The best derivations in order, as rows of `states` and of `choices`, a column for each step.
 
@@ -55,11 +65,11 @@ def best_in_order(
     steps, heap, origins, departures = program.steps, queue[0], queue[1], queue[2]
     first_branch, size, made = states.shape[1] - len(steps), 0, 0
     origin, departure = 0, len(steps)
-    costs[0] = cell(chart, steps[len(steps) - 1, OUT], 0, lane)
+    costs[0] = cell(chart, steps[len(steps) - 1, p.OUT], 0, lane)
     for rank in range(len(costs)):
         for index in range(len(steps) - 1, -1, -1):
             step, state, choice = steps[index], states[rank, first_branch + index], choices[origin, index]
-            if index <= departure and choice_count(program.pool, program.forms[step[FORM]], state) == 1:
+            if index <= departure and choice_count(program.pool, program.forms[step[p.FORM]], state) == 1:
                 choice = 0
             elif index <= departure:
                 above = _cost(program, chart, lane, step, state, choice) if index == departure else -math.inf
@@ -87,7 +97,7 @@ def draw(program: Program, chart: Chart, lane: int, states: Ints, uniforms: Floa
         costs[sample] = 0.0
         for index in range(len(program.steps) - 1, -1, -1):
             step, state = program.steps[index], states[sample, first_branch + index]
-            form, total = program.forms[step[FORM]], cell(chart, step[OUT], state, lane)
+            form, total = program.forms[step[p.FORM]], cell(chart, step[p.OUT], state, lane)
             rest, pick = uniforms[sample, index], 0
             for choice in range(choice_count(program.pool, form, state)):
                 share = math.exp(total - _cost(program, chart, lane, step, state, choice))

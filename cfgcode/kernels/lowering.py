@@ -32,7 +32,7 @@ def site_sizes(grammar: Grammar) -> Ints:
     return grammar.derived(_site_sizes)
 
 
-def _check(grammar: Grammar) -> None:
+def check(grammar: Grammar) -> None:
     """Kernels trust their indices, so a grammar put together by hand is checked first."""
 
     @cache
@@ -44,18 +44,32 @@ def _check(grammar: Grammar) -> None:
         if isinstance(rules, Computed):
             return (0, 0)  # only the squaring compiler makes these
         table = rules.table
-        counts = [len(table.right), table.first[-1], table.productions if table.costs is None else len(table.costs)]
+        counts = [
+            len(table.right),
+            table.first[-1],
+            table.productions if table.costs is None else len(table.costs),
+        ]
         sound = table.states and table.first[0] == 0 and (np.diff(table.first) > 0).all()
         if not sound or set(counts) != {table.productions} or min(table.left.min(), table.right.min()) < 0:
             return ()
-        return (table.left.max(), table.right.max()) if table.costs is None or (table.costs >= 0).all() else ()
+        return (
+            (table.left.max(), table.right.max()) if table.costs is None or (table.costs >= 0).all() else ()
+        )
 
     states = [node.rules.states for node in grammar.nodes]
     for index, (rules, left, right, _) in enumerate(grammar.nodes[FIRST_BRANCH:], FIRST_BRANCH):
         most = reach(rules)
-        if not (most and 0 <= left < index and 0 <= right < index and most[0] < states[left] and most[1] < states[right]):
+        if not (
+            most
+            and 0 <= left < index
+            and 0 <= right < index
+            and most[0] < states[left]
+            and most[1] < states[right]
+        ):
             raise InputError(f"node {index} of {grammar.name} is malformed. Build grammars with from_text.")
-    if grammar.positions is not None and not np.array_equal(np.sort(grammar.positions), np.arange(grammar.length)):
+    if grammar.positions is not None and not np.array_equal(
+        np.sort(grammar.positions), np.arange(grammar.length)
+    ):
         raise InputError(f"the positions of {grammar.name} are not a permutation.")
 
 
@@ -88,12 +102,14 @@ def _unscaled(grammar: Grammar) -> Ints:
     """For each site, the leaves under it that no rescaling has covered before its own."""
     counts = [0, 1]
     for node in grammar.nodes[FIRST_BRANCH:]:
-        counts.append(sum(counts[child] * (counts[child] < _UNSCALED_LEAVES) for child in (node.left, node.right)))
+        counts.append(
+            sum(counts[child] * (counts[child] < _UNSCALED_LEAVES) for child in (node.left, node.right))
+        )
     return np.array(counts)[grammar.tree.site_nodes()]
 
 
 def _inside_steps(grammar: Grammar, offsets: Ints) -> Ints:
-    grammar.derived(_check)
+    grammar.derived(check)
     tree, form = grammar.tree, {rules: index for index, rules in enumerate(grammar.distinct_rules)}
     steps = np.empty((len(tree.node), p.RESCALE + 1), np.int32)
     steps[:, p.FORM] = np.array([form.get(node.rules, -1) for node in grammar.nodes])[tree.node]
@@ -105,7 +121,9 @@ def _inside_steps(grammar: Grammar, offsets: Ints) -> Ints:
     return steps
 
 
-def _lowered(grammar: Grammar, steps: Ints, rules: Sequence[Rules], rows: int, results: Ints, transform: bool) -> Lowered:
+def _lowered(
+    grammar: Grammar, steps: Ints, rules: Sequence[Rules], rows: int, results: Ints, transform: bool
+) -> Lowered:
     leaf_rows = grammar.length * grammar.nodes[BIT].rules.states
     program = p.Program(steps, *p.forms_of(rules, transform), leaf_rows, int(rows))
     return Lowered(program, results, np.flatnonzero(steps[:, p.RESCALE]))
@@ -115,7 +133,9 @@ def inside(grammar: Grammar, keep: bool, transform: bool = False) -> Lowered:
     """The program whose results are the root's states. With `keep`, every row lasts to the end."""
     offsets = _offsets(site_sizes(grammar), grammar.length) if keep else _reusing_offsets(grammar)
     results = offsets[-2] + np.arange(grammar.nodes[-1].rules.states)
-    return _lowered(grammar, _inside_steps(grammar, offsets), grammar.distinct_rules, offsets[-1], results, transform)
+    return _lowered(
+        grammar, _inside_steps(grammar, offsets), grammar.distinct_rules, offsets[-1], results, transform
+    )
 
 
 def inside_outside(grammar: Grammar) -> Lowered:
@@ -135,7 +155,9 @@ def inside_outside(grammar: Grammar) -> Lowered:
 
     forms = np.zeros((len(grammar.nodes), 2), np.int32)
     for index, (own, *children, _) in enumerate(grammar.nodes[FIRST_BRANCH:], FIRST_BRANCH):
-        forms[index] = [form(own, side, grammar.nodes[child].rules.states) for side, child in enumerate(children)]
+        forms[index] = [
+            form(own, side, grammar.nodes[child].rules.states) for side, child in enumerate(children)
+        ]
     children = np.stack([tree.left, tree.right], axis=1)[::-1]
     child, sibling = children.ravel(), children[:, ::-1].ravel()
     parent = np.repeat(np.arange(tree.first_branch, tree.sites)[::-1], 2)

@@ -26,7 +26,14 @@ def page_minima(bounds: Ints, units: Floats, least: Floats) -> None:
 
 @kernel
 def take_best(
-    bounds: Ints, units: Floats, least: Floats, pages: Ints, starts: Ints, limits: Floats, quotas: Ints, taken: Ints
+    bounds: Ints,
+    units: Floats,
+    least: Floats,
+    pages: Ints,
+    starts: Ints,
+    limits: Floats,
+    quotas: Ints,
+    taken: Ints,
 ) -> int:
     """Take each word's quota of its lowest bounds below its limit, and return how many that makes.
 

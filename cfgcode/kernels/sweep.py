@@ -9,30 +9,8 @@ from cfgcode.arrays import Ints
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined
 from cfgcode.kernels.lanes import at, one, put_cell, put_row, row, splat, width
-from cfgcode.kernels.program import (
-    CHOICES,
-    CORNERS,
-    FORM,
-    FORMULA,
-    KIND,
-    LEFT,
-    LEFT_CHOICES,
-    LEFTS,
-    LISTED,
-    MEMBERS,
-    OTHERS,
-    OUT,
-    RIGHT,
-    RIGHT_CHOICES,
-    RIGHTS,
-    ROWS,
-    SIDE,
-    SINGLE,
-    STATES,
-    TILES,
-    WEIGHTS,
-    Program,
-)
+from cfgcode.kernels import program as p
+from cfgcode.kernels.program import Program
 
 
 @inlined
@@ -61,8 +39,14 @@ def load(program: Program, chart: Chart, values: Ints, first: int, count: int) -
 
 @inlined
 def _listed(program: Program, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
-    pool, firsts, lefts, rights, weights = program.pool, form[ROWS], form[LEFTS], form[RIGHTS], form[WEIGHTS]
-    for state in range(form[STATES]):
+    pool, firsts, lefts, rights, weights = (
+        program.pool,
+        form[p.ROWS],
+        form[p.LEFTS],
+        form[p.RIGHTS],
+        form[p.WEIGHTS],
+    )
+    for state in range(form[p.STATES]):
         total = zero
         for each in range(at(pool, firsts + state), at(pool, firsts + state + 1)):
             term = row(chart, left, at(pool, lefts + each)) * row(chart, right, at(pool, rights + each))
@@ -72,21 +56,23 @@ def _listed(program: Program, chart: Chart, form: Ints, out: int, left: int, rig
 
 @inlined
 def _single(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
-    lefts, rights = form[LEFTS], form[RIGHTS]
-    for state in range(form[STATES]):
+    lefts, rights = form[p.LEFTS], form[p.RIGHTS]
+    for state in range(form[p.STATES]):
         term = row(chart, left, at(pool, lefts + state)) * row(chart, right, at(pool, rights + state))
         put_row(chart, out, state, zero + term)
 
 
 @inlined
 def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
-    lefts, rights, rows, choices = form[LEFTS], form[RIGHTS], form[ROWS], form[CHOICES]
-    left_choices, right_choices = form[LEFT_CHOICES], form[RIGHT_CHOICES]
-    for state in range(form[STATES]):
+    lefts, rights, rows, choices = form[p.LEFTS], form[p.RIGHTS], form[p.ROWS], form[p.CHOICES]
+    left_choices, right_choices = form[p.LEFT_CHOICES], form[p.RIGHT_CHOICES]
+    for state in range(form[p.STATES]):
         a, b, own = at(pool, lefts + state), at(pool, rights + state), left_choices + at(pool, rows + state)
         even = odd = zero
         for j in range(0, choices, 2):
-            even += row(chart, left, a ^ at(pool, own + j)) * row(chart, right, b ^ at(pool, right_choices + j))
+            even += row(chart, left, a ^ at(pool, own + j)) * row(
+                chart, right, b ^ at(pool, right_choices + j)
+            )
             odd += row(chart, left, a ^ at(pool, own + j + 1)) * row(
                 chart, right, b ^ at(pool, right_choices + j + 1)
             )
@@ -95,9 +81,9 @@ def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: i
 
 @inlined
 def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
-    corners, others, passes = form[CORNERS], form[OTHERS], form[CHOICES] // 2
-    s1, a1, b1 = triple(pool, form[MEMBERS], 1)
-    for tile in range(form[TILES]):
+    corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // 2
+    s1, a1, b1 = triple(pool, form[p.MEMBERS], 1)
+    for tile in range(form[p.TILES]):
         state, tile_a, tile_b = triple(pool, corners, tile)
         t0 = t1 = zero
         for j in range(passes):
@@ -112,10 +98,10 @@ def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, rig
 
 @inlined
 def _tiles_of_four(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
-    corners, others, passes = form[CORNERS], form[OTHERS], form[CHOICES] // 4
-    s1, a1, b1 = triple(pool, form[MEMBERS], 1)
-    s2, a2, b2 = triple(pool, form[MEMBERS], 2)
-    for tile in range(form[TILES]):
+    corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // 4
+    s1, a1, b1 = triple(pool, form[p.MEMBERS], 1)
+    s2, a2, b2 = triple(pool, form[p.MEMBERS], 2)
+    for tile in range(form[p.TILES]):
         state, tile_a, tile_b = triple(pool, corners, tile)
         t0 = t1 = t2 = t3 = zero
         for j in range(passes):
@@ -140,14 +126,14 @@ def sweep(program: Program, chart: Chart, start: int, stop: int, floor: float) -
     zero = splat(chart, floor)
     for index in range(start, stop):
         step = program.steps[index]
-        form, out, left, right = program.forms[step[FORM]], step[OUT], step[LEFT], step[RIGHT]
-        if form[KIND] == SINGLE:
+        form, out, left, right = program.forms[step[p.FORM]], step[p.OUT], step[p.LEFT], step[p.RIGHT]
+        if form[p.KIND] == p.SINGLE:
             _single(program.pool, chart, form, out, left, right, zero)
-        elif form[KIND] == LISTED:
+        elif form[p.KIND] == p.LISTED:
             _listed(program, chart, form, out, left, right, zero)
-        elif form[KIND] == FORMULA:
+        elif form[p.KIND] == p.FORMULA:
             _formula(program.pool, chart, form, out, left, right, zero)
-        elif form[SIDE] == 2:
+        elif form[p.SIDE] == 2:
             _tiles_of_two(program.pool, chart, form, out, left, right, zero)
         else:
             _tiles_of_four(program.pool, chart, form, out, left, right, zero)
@@ -156,20 +142,20 @@ def sweep(program: Program, chart: Chart, start: int, stop: int, floor: float) -
 @inlined
 def choice_count(pool: Ints, form: Ints, state: int) -> int:
     """How many productions a state has."""
-    if form[KIND] == LISTED:
-        return int(at(pool, form[ROWS] + state + 1) - at(pool, form[ROWS] + state))
-    return int(form[CHOICES])
+    if form[p.KIND] == p.LISTED:
+        return int(at(pool, form[p.ROWS] + state + 1) - at(pool, form[p.ROWS] + state))
+    return int(form[p.CHOICES])
 
 
 @inlined
 def production(program: Program, form: Ints, state: int, choice: int) -> tuple[int, int, float]:
     """The children and the cost of one production."""
     pool = program.pool
-    if form[KIND] == SINGLE:
-        return at(pool, form[LEFTS] + state), at(pool, form[RIGHTS] + state), 0.0
-    each = at(pool, form[ROWS] + state) + choice
-    if form[KIND] == LISTED:
-        cost = 0.0 if form[WEIGHTS] < 0 else at(program.weights, form[WEIGHTS] + each)
-        return at(pool, form[LEFTS] + each), at(pool, form[RIGHTS] + each), cost
-    left = at(pool, form[LEFTS] + state) ^ at(pool, form[LEFT_CHOICES] + each)
-    return left, at(pool, form[RIGHTS] + state) ^ at(pool, form[RIGHT_CHOICES] + choice), 0.0
+    if form[p.KIND] == p.SINGLE:
+        return at(pool, form[p.LEFTS] + state), at(pool, form[p.RIGHTS] + state), 0.0
+    each = at(pool, form[p.ROWS] + state) + choice
+    if form[p.KIND] == p.LISTED:
+        cost = 0.0 if form[p.WEIGHTS] < 0 else at(program.weights, form[p.WEIGHTS] + each)
+        return at(pool, form[p.LEFTS] + each), at(pool, form[p.RIGHTS] + each), cost
+    left = at(pool, form[p.LEFTS] + state) ^ at(pool, form[p.LEFT_CHOICES] + each)
+    return left, at(pool, form[p.RIGHTS] + state) ^ at(pool, form[p.RIGHT_CHOICES] + choice), 0.0

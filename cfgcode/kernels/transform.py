@@ -10,20 +10,8 @@ from cfgcode.arrays import Floats, Ints
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.lanes import cell, equal_lanes, larger, put_row, row, splat, width
-from cfgcode.kernels.program import (
-    CHOICES,
-    CORNERS,
-    FORM,
-    LEFT,
-    LEFT_SITE,
-    MEMBERS,
-    OUT,
-    RIGHT,
-    RIGHT_SITE,
-    SIDE,
-    TILES,
-    Program,
-)
+from cfgcode.kernels import program as p
+from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import load, sweep, triple
 
 _ROUNDING = 2.0**-53
@@ -52,10 +40,10 @@ def _transform(chart: Chart, start: int, size: int) -> None:
 
 @helper
 def _convolve(program: Program, chart: Chart, step: Ints, form: Ints, spare: int) -> None:
-    pool, side, members = program.pool, form[SIDE], form[MEMBERS]
-    out, left, right, share = step[OUT], step[LEFT], step[RIGHT], splat(chart, 1 / side)
-    for tile in range(form[TILES]):
-        state, a, b = triple(pool, form[CORNERS], tile)
+    pool, side, members = program.pool, form[p.SIDE], form[p.MEMBERS]
+    out, left, right, share = step[p.OUT], step[p.LEFT], step[p.RIGHT], splat(chart, 1 / side)
+    for tile in range(form[p.TILES]):
+        state, a, b = triple(pool, form[p.CORNERS], tile)
         for k in range(side):
             _, left_k, right_k = triple(pool, members, k)
             put_row(chart, spare, k, row(chart, left, a ^ left_k))
@@ -66,7 +54,9 @@ def _convolve(program: Program, chart: Chart, step: Ints, form: Ints, spare: int
             put_row(chart, spare, k, row(chart, spare, k) * row(chart, spare + side, k) * share)
         _transform(chart, spare, side)
         for k in range(side):
-            put_row(chart, out, state ^ triple(pool, members, k)[0], larger(row(chart, spare, k), splat(chart, 0)))
+            put_row(
+                chart, out, state ^ triple(pool, members, k)[0], larger(row(chart, spare, k), splat(chart, 0))
+            )
 
 
 @inlined
@@ -91,20 +81,20 @@ def transformed_totals(program: Program, chart: Chart, values: Floats, sizes: In
             put_row(chart, errors, site, nothing)
         for index in range(last + 1):
             step = program.steps[index]
-            form, roundings = program.forms[step[FORM]], 0
-            if form[SIDE] > 4:
+            form, roundings = program.forms[step[p.FORM]], 0
+            if form[p.SIDE] > 4:
                 _convolve(program, chart, step, form, errors + len(sizes))
-                while form[SIDE] >> roundings // 3:  # one for each stage of three transforms, and to spare
+                while form[p.SIDE] >> roundings // 3:  # one for each stage of three transforms, and to spare
                     roundings += 3
             else:
                 sweep(program, chart, index, index + 1, 0.0)
-            a, b = row(chart, errors, step[LEFT_SITE]), row(chart, errors, step[RIGHT_SITE])
+            a, b = row(chart, errors, step[p.LEFT_SITE]), row(chart, errors, step[p.RIGHT_SITE])
             if roundings or equal_lanes(a + b, nothing) != equal_lanes(nothing, nothing):
-                left = _sum(chart, step[LEFT], sizes[step[LEFT_SITE]])
-                right = _sum(chart, step[RIGHT], sizes[step[RIGHT_SITE]])
-                carried = a * right + b * left + a * b * splat(chart, form[CHOICES])
+                left = _sum(chart, step[p.LEFT], sizes[step[p.LEFT_SITE]])
+                right = _sum(chart, step[p.RIGHT], sizes[step[p.RIGHT_SITE]])
+                carried = a * right + b * left + a * b * splat(chart, form[p.CHOICES])
                 own = left * right * splat(chart, roundings * _ROUNDING)
                 put_row(chart, errors, len(sizes) - 1 - last + index, carried + own)
         for lane in range(count):
-            found[first + lane, 0] = cell(chart, program.steps[last, OUT], 0, lane)
+            found[first + lane, 0] = cell(chart, program.steps[last, p.OUT], 0, lane)
             found[first + lane, 1] = cell(chart, errors, len(sizes) - 1, lane)

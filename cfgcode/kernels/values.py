@@ -6,7 +6,8 @@ from cfgcode.arrays import Floats, Ints
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, kernel
 from cfgcode.kernels.lanes import cell, larger, put_cell, put_row, row, splat, width
-from cfgcode.kernels.program import COUNTED, FORM, OUT, RESCALE, STATES, Program
+from cfgcode.kernels import program as p
+from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import load, sweep
 
 _SMALLEST_DIVISOR = 1e-290
@@ -14,7 +15,7 @@ _SMALLEST_DIVISOR = 1e-290
 
 @helper
 def _rescale(program: Program, chart: Chart, step: Ints, log_scales: Floats) -> None:
-    out, states, scratch = step[OUT], program.forms[step[FORM], STATES], program.leaf_rows + 1
+    out, states, scratch = step[p.OUT], program.forms[step[p.FORM], p.STATES], program.leaf_rows + 1
     largest = splat(chart, _SMALLEST_DIVISOR)
     for state in range(states):
         largest = larger(largest, row(chart, out, state))
@@ -22,7 +23,7 @@ def _rescale(program: Program, chart: Chart, step: Ints, log_scales: Floats) -> 
     for lane in range(width(chart)):
         value = float(cell(chart, scratch, 0, lane))
         put_cell(chart, scratch, 0, lane, 1 / value)
-        if step[RESCALE] == COUNTED and lane < len(log_scales):
+        if step[p.RESCALE] == p.COUNTED and lane < len(log_scales):
             log_scales[lane] += math.log(value)
     for state in range(states):
         put_row(chart, out, state, row(chart, out, state) * row(chart, scratch, 0))

@@ -1,7 +1,7 @@
 """Calling the kernels: sizing a chart, refusing one that cannot fit, and keeping each call short."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +12,15 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import BIT
 from cfgcode.kernels import lowering
 from cfgcode.kernels.best import best_parses
-from cfgcode.kernels.charts import ROW_BYTES, Chart, SumProduct, allocate
+from cfgcode.kernels.charts import ROW_BYTES, Chart, LogSum, Quantised, SumProduct, borrowed
 from cfgcode.kernels.lowering import Lowered
-from cfgcode.kernels.program import pool_entries
+from cfgcode.kernels.program import Program, pool_entries
 from cfgcode.kernels.values import evaluate
-from cfgcode.parsing.workers import checkpoint
+from cfgcode.parsing.workers import interruptibly
 
 _CALL_OPERATIONS = 2**27  # on whole rows, in one call of a kernel: some tens of milliseconds
 _PIECE_VALUES = 2**17  # received values that are worked on at once, so that they stay in the cache
+_LOGARITHM = 64  # operations that one costs
 _MOST_ROWS = 2**31 - 8
 _CHEAP_CHART = 2**26
 
@@ -39,7 +40,6 @@ class Parser(ABC):
     """A way to find best derivations. What it finds for a word does not depend on the words beside it."""
 
     piece: int  # the words to give it at once
-    slow: bool  # whether one call of a kernel can be long
 
     @abstractmethod
     def __call__(self, values: Floats) -> Found: ...
@@ -74,37 +74,55 @@ def goes_wide(grammar: Grammar, words: int, memory: int, copies: int = 1) -> boo
     return fits(grammar, memory if words > 2 else min(memory, _CHEAP_CHART), True, copies)
 
 
-def is_slow(grammar: Grammar) -> bool:
-    return grammar.operations > _CALL_OPERATIONS
-
-
 def piece_for(grammar: Grammar, lanes: int) -> int:
     """How many words make a piece of work that is worth a call, and soon done."""
     groups = min(_CALL_OPERATIONS // max(grammar.operations, 1), _PIECE_VALUES // grammar.length // lanes)
     return lanes * max(1, groups)
 
 
-def calls(grammar: Grammar, words: int, lanes: int) -> Iterator[slice]:
-    piece = piece_for(grammar, lanes)
-    for start in range(0, words, piece):
-        checkpoint()
-        yield slice(start, start + piece)
+def run(
+    grammar: Grammar, kernel: Callable[..., None], program: Program, chart: Chart, *arguments: object
+) -> None:
+    """Call a kernel, in a way that leaves Ctrl-C working however large the grammar."""
+    slow = grammar.operations * (_LOGARITHM if isinstance(chart, LogSum) else 1) > _CALL_OPERATIONS
+    interruptibly(lambda: kernel(program, chart, *arguments), slow)
 
 
-def best_of(grammar: Grammar, values: Ints, kind: type[Chart], wide: bool, with_choices: bool) -> tuple[Found, Floats]:
-    """The best derivations by a full chart, and how far each leads the next best."""
+def parts_of(grammar: Grammar, words: int, chart: Chart) -> Iterator[slice]:
+    """The words of each call of a kernel."""
+    piece = chart.width if isinstance(chart, LogSum) else piece_for(grammar, chart.width)
+    return (slice(start, start + piece) for start in range(0, words, piece))
+
+
+def best_of(
+    grammar: Grammar, values: Ints, kind: type[Chart], wide: bool, with_choices: bool
+) -> tuple[Found, Floats]:
+    """The best derivations by a full chart; and for a `Quantised` one, each choice's lead over the next best."""
     program, count = grammar.derived(lowering.inside, True).program, len(values)
-    chart = allocate(kind, program.rows, wide)
-    states = np.zeros((grammar.tree.sites + 1, chart.width), np.int32)
-    leaves, costs, margins = np.empty((count, grammar.length), np.uint8), np.empty(count), np.empty(count)
-    choices = np.empty((count, len(grammar.derivations.branches) * with_choices), np.int32)
-    for part in calls(grammar, count, chart.width):
-        best_parses(program, chart, values[part], states, leaves[part], choices[part], costs[part], margins[part])
-    return Found(leaves, choices if with_choices else None, costs, grammar.operations), margins
+    lanes, columns = kind.lanes() if wide else 1, len(grammar.derivations.branches)
+    groups, states = -(-count // lanes), np.zeros((grammar.tree.sites, lanes), np.int32)
+    leaves, costs = np.empty((count, grammar.length), np.uint8), np.empty(count)
+    choices = np.zeros((groups if with_choices else 1, columns + 1, lanes), np.int32)
+    leads = np.empty((groups if kind is Quantised else 1, columns + 1, lanes))
+    with borrowed(kind, program.rows, wide) as chart:
+        for part in parts_of(grammar, count, chart):
+            own = (array[part.start // lanes % len(array) :] for array in (choices, leads))
+            run(grammar, best_parses, program, chart, values[part], states, leaves[part], costs[part], *own)
+
+    def by_word(array: Ints) -> Ints:
+        return array[:, :columns].transpose(0, 2, 1).reshape(len(array) * lanes, columns)[:count]
+
+    found = Found(leaves, by_word(choices) if with_choices else None, costs, grammar.operations)
+    return found, by_word(leads) if kind is Quantised else costs[:0]
 
 
 def results_of(
-    grammar: Grammar, lowered: Lowered, values: Ints, kind: type[Chart], wide: bool, floor: float | None = None
+    grammar: Grammar,
+    lowered: Lowered,
+    values: Ints,
+    kind: type[Chart],
+    wide: bool,
+    floor: float | None = None,
 ) -> tuple[Ints, Floats]:
     """A program's results for each word, and the logarithm of the factor taken out of the total."""
     program, wanted, stops = lowered
@@ -112,8 +130,20 @@ def results_of(
         program = program._replace(weights=np.exp(-program.weights))
     else:
         stops = stops[:0]
-    chart, start = allocate(kind, program.rows, wide), float(kind.zero if floor is None else floor)
+    start = float(kind.zero if floor is None else floor)
     found, scales = np.empty((len(values), len(wanted)), kind.dtype), np.zeros(len(values))
-    for part in calls(grammar, len(values), chart.width):
-        evaluate(program, chart, values[part], start, stops, wanted, found[part], scales[part])
+    with borrowed(kind, program.rows, wide) as chart:
+        for part in parts_of(grammar, len(values), chart):
+            run(
+                grammar,
+                evaluate,
+                program,
+                chart,
+                values[part],
+                start,
+                stops,
+                wanted,
+                found[part],
+                scales[part],
+            )
     return found, scales

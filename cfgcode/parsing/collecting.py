@@ -48,7 +48,7 @@ def collect(
 
     # Small batches are cut finer, so that every thread has some.
     piece = min(parser.piece, 32 * max(1, -(-problem.count // (32 * threads))))
-    in_pieces(work, problem.count, piece, threads, parser.slow)
+    in_pieces(work, problem.count, piece, threads)
 
     def shaped(array: NDArray[Any]) -> Any:
         return array.reshape((*shape, *array.shape[1:]))[()]

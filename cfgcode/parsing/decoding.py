@@ -1,8 +1,6 @@
 """The questions that users ask. The parsers, and so numba, load only when one is asked."""
 
 import logging
-from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +9,10 @@ from cfgcode import limits
 from cfgcode.arrays import Floats, Seed, as_count, as_generator
 from cfgcode.errors import InputError, did_you_mean
 from cfgcode.parsing.problem import ChannelLike, Code, Problem
+from cfgcode.parsing.published.hierarchy import Hierarchy
 from cfgcode.parsing.result import Result
 
 logger = logging.getLogger(__name__)
-
-Hierarchy: TypeAlias = Sequence[object]
 
 METHODS = ("auto", "cky", "coarse-to-fine", "search")
 
@@ -49,10 +46,16 @@ def decode(
     """
     name = str(method).lower().replace("_", "-")
     if name not in METHODS:
-        raise InputError(f"unknown method {method!r}.{did_you_mean(name, METHODS)} There are {', '.join(METHODS)}.")
+        raise InputError(
+            f"unknown method {method!r}.{did_you_mean(name, METHODS)} There are {', '.join(METHODS)}."
+        )
     if hierarchy is not None and name != "coarse-to-fine":
         raise InputError("only the method 'coarse-to-fine' takes a hierarchy.")
-    problem, memory, budget = Problem(code, received, channel, prior), _share(memory, threads), as_count(budget, "budget")
+    problem, memory, budget = (
+        Problem(code, received, channel, prior),
+        _share(memory, threads),
+        as_count(budget, "budget"),
+    )
     budget = min(budget, 2**62)
     if posterior:
         problem.require_probabilities("posterior")
@@ -64,7 +67,7 @@ def decode(
     grammar = problem.grammar
     totals = totals_for(grammar, problem.count, budget, memory) if posterior else None
     if name == "coarse-to-fine":
-        from cfgcode.parsing.coarse_to_fine import CoarseToFine
+        from cfgcode.parsing.published.algorithm import CoarseToFine
 
         return collect(problem, CoarseToFine(grammar, budget, memory, hierarchy), totals, threads)
     parser = parser_for(name, grammar, problem.count, budget, memory, wants_choices(problem))
@@ -97,13 +100,19 @@ def bit_llrs(
     if not max_log:
         problem.require_probabilities("a-posteriori LLR")
     if extrinsic and problem.markov and bits == "code":
-        raise InputError("on a channel with memory a code bit has no LLR of its own to leave out. Drop extrinsic.")
+        raise InputError(
+            "on a channel with memory a code bit has no LLR of its own to leave out. Drop extrinsic."
+        )
 
     from cfgcode.parsing.soft import soft_outputs
 
-    llrs, impossible = soft_outputs(problem, bits == "message", extrinsic, max_log, threads, _share(memory, threads))
+    llrs, impossible = soft_outputs(
+        problem, bits == "message", extrinsic, max_log, threads, _share(memory, threads)
+    )
     if impossible.any():
-        logger.warning("no codeword can have given %d of the words; their LLRs are 0.", np.count_nonzero(impossible))
+        logger.warning(
+            "no codeword can have given %d of the words; their LLRs are 0.", np.count_nonzero(impossible)
+        )
     return llrs
 
 

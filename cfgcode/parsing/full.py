@@ -5,7 +5,7 @@ import numpy as np
 from cfgcode.arrays import Floats
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.charts import MinPlus
-from cfgcode.parsing.charts import Found, Parser, best_of, fits, goes_wide, is_slow, piece_for
+from cfgcode.parsing.charts import Found, Parser, best_of, fits, goes_wide, piece_for
 from cfgcode.parsing.cosets import Cosets, has_cosets, splits
 
 _CACHED_ROWS = 2**18  # a larger chart runs from main memory, at about half the speed
@@ -17,7 +17,7 @@ class FullParse(Parser):
     def __init__(self, grammar: Grammar, words: int, memory: int, with_choices: bool) -> None:
         self._grammar, self._with_choices = grammar, with_choices
         self._wide = goes_wide(grammar, words, memory)
-        self.piece, self.slow = piece_for(grammar, MinPlus.lanes() if self._wide else 1), is_slow(grammar)
+        self.piece = piece_for(grammar, MinPlus.lanes() if self._wide else 1)
 
     def __call__(self, values: Floats) -> Found:
         return best_of(self._grammar, values, MinPlus, self._wide, self._with_choices)[0]
@@ -27,20 +27,27 @@ class FullParseByCosets(Parser):
     def __init__(self, cosets: Cosets) -> None:
         self._cosets = cosets
         self.piece = max(1, piece_for(cosets.subcode, MinPlus.lanes()) >> cosets.bits)
-        self.slow = is_slow(cosets.subcode)
 
     def __call__(self, values: Floats) -> Found:
         cosets = self._cosets
         parts = [best_of(cosets.subcode, job, MinPlus, True, False)[0] for job in cosets.jobs(values)]
         costs = np.concatenate([part.costs for part in parts]).reshape(len(values), -1)
         best = costs.argmin(axis=1)
-        words = np.concatenate([part.leaves for part in parts])[best + (np.arange(len(values)) << cosets.bits)]
-        return Found(words ^ cosets.leaders[best], None, costs.min(axis=1), cosets.operations + costs.shape[1] - 1)
+        words = np.concatenate([part.leaves for part in parts])[
+            best + (np.arange(len(values)) << cosets.bits)
+        ]
+        return Found(
+            words ^ cosets.leaders[best], None, costs.min(axis=1), cosets.operations + costs.shape[1] - 1
+        )
 
 
 def effort(grammar: Grammar, words: int, lanes: int) -> int:
     """The time that a full chart takes, in operations on whole rows."""
-    sweep = grammar.operations * (1 + (grammar.states > _CACHED_ROWS))
+    sweep = (
+        grammar.operations
+        * (4 + (grammar.states > _CACHED_ROWS // 16) + 3 * (grammar.states > _CACHED_ROWS))
+        // 4
+    )
     return -(-words // lanes) * sweep + words * grammar.length * _LEAF_OPERATIONS
 
 

@@ -24,7 +24,7 @@ class _SearchOrParse(Parser):
 
     def __init__(self, search: Parser, parse: Parser) -> None:
         self._search, self._parse = search, parse
-        self.piece, self.slow = search.piece, parse.slow
+        self.piece = search.piece
 
     def __call__(self, values: Floats) -> Found:
         found = self._search(values)
@@ -42,7 +42,7 @@ def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Pla
     if not has_cosets(grammar):
         return None
     # Powers of two, so that a grammar keeps few plans however its limits vary.
-    operations = min(_STAGE_OPERATIONS, 1 << max(budget // 8, 64 * grammar.length).bit_length())
+    operations = min(_STAGE_OPERATIONS, 1 << max(min(budget, grammar.operations) // 32, 64 * grammar.length).bit_length())
     states = min(_STAGE_STATES, 1 << (memory // (4 * ROW_BYTES)).bit_length())
     if not needed and grammar.operations < _LEAST_GAIN * 2**16:
         return None
@@ -50,8 +50,17 @@ def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Pla
     return plan if plan and (needed or plan.dive * _LEAST_GAIN <= grammar.operations) else None
 
 
-def parser_for(method: str, grammar: Grammar, words: int, budget: int, memory: int, with_choices: bool) -> Parser:
+def parser_for(
+    method: str, grammar: Grammar, words: int, budget: int, memory: int, with_choices: bool
+) -> Parser:
     """The parser for "cky", "search" or "auto"."""
+    roughly = words if words <= 8 else 1 << min((words - 1).bit_length(), 16)
+    return grammar.derived(_parser, method, roughly, budget, memory, with_choices)
+
+
+def _parser(
+    grammar: Grammar, method: str, words: int, budget: int, memory: int, with_choices: bool
+) -> Parser:
     affordable = fits(grammar, memory, False) and grammar.operations <= budget
     plan = None if method == "cky" else search_plan(grammar, budget, memory, needed=not affordable)
     if plan and not affordable:
@@ -71,7 +80,9 @@ def parser_for(method: str, grammar: Grammar, words: int, budget: int, memory: i
     search_effort = len(plan.stages) * _SEARCH_OVERHEAD + 2 * -(-words // lanes) * plan.dive
     if method == "auto" and least < search_effort:
         return parse
-    return _SearchOrParse(Search(plan, max(grammar.operations // 2, 2 * plan.dive), memory), parse)
+    if grammar.operations > _STAGE_OPERATIONS * 16:  # so few words are handed over that lanes would be empty
+        parse = full_parser(grammar, 1, memory, False)[0]
+    return _SearchOrParse(Search(plan, max(grammar.operations // 4, 2 * plan.dive), memory), parse)
 
 
 def _screen_effort(grammar: Grammar, words: int) -> float:

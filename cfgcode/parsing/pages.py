@@ -40,5 +40,7 @@ class Pages(NamedTuple):
         starts = np.concatenate([[0], np.cumsum(counts)])
         taken = np.empty((np.minimum(quotas, counts * len(shifts)).sum(), 2), np.intp)
         order = np.argsort(self.word, kind="stable")
-        pages, places = taken[: take_best(self.bounds, self.unit, self.least, order, starts, limits, quotas, taken)].T
+        pages, places = taken[
+            : take_best(self.bounds, self.unit, self.least, order, starts, limits, quotas, taken)
+        ].T
         return self.word[pages], self.member.take(pages, axis=0) ^ shifts.take(places, axis=0)

@@ -10,10 +10,10 @@ from cfgcode.errors import TooLargeError, in_figures
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import uses
 from cfgcode.kernels import lowering
-from cfgcode.kernels.charts import SumProduct, allocate
+from cfgcode.kernels.charts import SumProduct, borrowed
 from cfgcode.kernels.program import SIDE, transformable
 from cfgcode.kernels.transform import transformed_totals
-from cfgcode.parsing.charts import calls, fits, goes_wide, require_fit
+from cfgcode.parsing.charts import fits, goes_wide, parts_of, require_fit, run
 from cfgcode.parsing.cosets import Cosets, flipped, has_cosets, splits
 from cfgcode.parsing.sums import FLOOR, log_totals, probabilities_of
 
@@ -28,8 +28,12 @@ _NO_ESTIMATE = "No estimate is given in its place: decode without the posterior.
 def totals_for(grammar: Grammar, words: int, budget: int, memory: int) -> Callable[[Floats], Floats]:
     """A function from the leaves of words to ln of their totals."""
     cosets = None
-    if grammar.operations > _DIRECT_OPERATIONS and has_cosets(grammar) and grammar.length <= _LONGEST_UNSCALED:
-        cosets = _best_split(grammar, memory)
+    if (
+        grammar.operations > _DIRECT_OPERATIONS
+        and has_cosets(grammar)
+        and grammar.length <= _LONGEST_UNSCALED
+    ):
+        cosets = grammar.derived(_best_split, memory)
     if cosets is None:
         require_fit(grammar, memory, "the posterior", _NO_ESTIMATE)
     operations = _transformed_operations(cosets) if cosets else grammar.operations
@@ -45,7 +49,9 @@ def totals_for(grammar: Grammar, words: int, budget: int, memory: int) -> Callab
 def _transformed_operations(cosets: Cosets) -> int:
     nodes = cosets.subcode.nodes
     each = [
-        (3 * (node.rules.choice_bits or 0) + 2) * node.rules.states if transformable(node.rules) else node.operations
+        (3 * (node.rules.choice_bits or 0) + 2) * node.rules.states
+        if transformable(node.rules)
+        else node.operations
         for node in nodes
     ]
     return sum(count * cost for count, cost in zip(uses(nodes), each)) << cosets.bits
@@ -85,8 +91,9 @@ def _log_sum(logs: Floats) -> float:
 
 def _transformed(grammar: Grammar, llrs: Floats) -> Floats:
     program, sizes = grammar.derived(lowering.inside, False, True).program, lowering.site_sizes(grammar)
-    chart = allocate(SumProduct, program.rows + len(sizes) + 2 * int(program.forms[:, SIDE].max()))
+    rows = program.rows + len(sizes) + 2 * int(program.forms[:, SIDE].max())
     leaves, found = probabilities_of(grammar, llrs), np.empty((len(llrs), 2))
-    for part in calls(grammar, len(llrs), chart.width):
-        transformed_totals(program, chart, leaves[part], sizes, found[part])
+    with borrowed(SumProduct, rows) as chart:
+        for part in parts_of(grammar, len(llrs), chart):
+            run(grammar, transformed_totals, program, chart, leaves[part], sizes, found[part])
     return found

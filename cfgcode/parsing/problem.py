@@ -38,7 +38,12 @@ class Problem:
     """`grammar` is what to parse: the code, with leaves for its message if needed, times the channel."""
 
     def __init__(
-        self, code: Code, received: ArrayLike, channel: ChannelLike, prior: ArrayLike | None, tapped: bool = False
+        self,
+        code: Code,
+        received: ArrayLike,
+        channel: ChannelLike,
+        prior: ArrayLike | None,
+        tapped: bool = False,
     ) -> None:
         self.code = as_grammar(code)
         self.channel = LLR() if channel is None else channel_of(channel, self.code)
@@ -61,7 +66,9 @@ class Problem:
         word = (self.code.length, *self.channel.symbol_shape)
         array = as_real(received, "received", word[0] if len(word) == 1 else None)
         if array.shape[-len(word) :] != word:
-            raise InputError(f"received: the {self.channel} channel needs a shape ending in {word}, not {array.shape}.")
+            raise InputError(
+                f"received: the {self.channel} channel needs a shape ending in {word}, not {array.shape}."
+            )
         return array, array.shape[: -len(word)]
 
     def _priors(self, prior: ArrayLike | None) -> Floats:
@@ -75,7 +82,9 @@ class Problem:
 
     def require_probabilities(self, what: str) -> None:
         if not self.channel.has_probabilities:
-            raise InputError(f"the {self.channel} channel has no error rate, so there is no {what}. Use bsc:p=0.05.")
+            raise InputError(
+                f"the {self.channel} channel has no error rate, so there is no {what}. Use bsc:p=0.05."
+            )
 
     def values(self, words: slice, with_prior: bool = True) -> Floats:
         """The leaves of some words, as the kernels take them: an LLR each, or a cost for each state."""
@@ -89,7 +98,9 @@ class Problem:
         pairs = pairs.reshape(-1, 4).T.copy()
         least = pairs.min(axis=0)
         pairs -= np.where(np.isinf(least), 0, least)
-        costs = np.full((len(received), self.grammar.length, 2, 2, 2), np.inf)  # by bit, bit before and last bit
+        costs = np.full(
+            (len(received), self.grammar.length, 2, 2, 2), np.inf
+        )  # by bit, bit before and last bit
         for (before, bit), pair in zip(np.ndindex(2, 2), pairs):
             costs[:, : self.code.length, bit, before, bit] = pair.reshape(len(received), -1)
         costs[:, self.code.length :] = bit_costs(prior)[..., None, None] + _PASSING

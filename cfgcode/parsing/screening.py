@@ -1,15 +1,17 @@
 """Coarse to fine in precision: parse in 16-bit integers, and prove the result or parse again in float64.
 
-Costs are rounded down, so every derivation's integer cost is a lower bound on its true one. The best
-integer derivation is therefore truly best if its true cost does not pass the second best's bound.
+Costs are rounded down, so every derivation's integer cost is a lower bound on its true one. Any rival
+of the best integer derivation parts from it at some nodes, and under each pays at least that choice's
+lead more. So the best is truly best if every lead covers what rounding took off the leaves under it.
 """
 
 import numpy as np
 
-from cfgcode.arrays import Floats, Ints
+from cfgcode.arrays import Flags, Floats, Ints
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.tree import BIT, spans
 from cfgcode.kernels.charts import Quantised
-from cfgcode.parsing.charts import Found, Parser, best_of, has_llr_leaves, is_slow, piece_for
+from cfgcode.parsing.charts import Found, Parser, best_of, has_llr_leaves, piece_for
 from cfgcode.parsing.full import FullParse
 
 LARGEST = 2**15 - 1
@@ -17,7 +19,8 @@ ROUNDING = 1e-9  # of a unit: what float64 may lose in dividing a cost by it
 
 _CEILING_UNITS = 32_000
 _FEWEST_UNITS = 8
-_LIKELY_SHARE = 0.3  # of the sum of all costs, that the best word's is nearly sure to stay under
+_LIKELY_SHARE = 0.15  # of the sum of all costs; a best word that costs over twice this is parsed again
+_WASTEFUL = 0.6
 
 
 def finite_sums(values: Floats) -> Floats:
@@ -45,33 +48,65 @@ def quantised(values: Floats, ceilings: Floats) -> tuple[Ints, Floats]:
     return scaled.clip(-LARGEST, LARGEST, out=scaled).astype(np.int16), units
 
 
-def true_costs(grammar: Grammar, values: Floats, leaves: Ints) -> Floats:
-    """The cost of each word's leaves."""
+def leaf_costs(grammar: Grammar, values: Ints, leaves: Ints) -> Ints:
+    """What each leaf of each word costs in the given states."""
     if has_llr_leaves(grammar):
-        paid = np.maximum(values * (2 * leaves.view(np.int8) - 1), 0)
-    else:
-        paid = np.take_along_axis(values.reshape(*leaves.shape, -1), leaves[..., None], axis=2)[..., 0]
-    with np.errstate(over="ignore"):
-        return np.asarray(paid.sum(axis=1))
+        return np.asarray(np.maximum(values * (2 * leaves.view(np.int8) - 1), 0))
+    states = grammar.nodes[BIT].rules.states
+    return np.asarray(values.ravel()[states * np.arange(leaves.size).reshape(leaves.shape) + leaves])
+
+
+def _choice_spans(grammar: Grammar) -> tuple[Ints, Ints]:
+    """The first leaf under each choice, and the one after its last."""
+    tree, branches = grammar.tree, grammar.derivations.branches
+    return tree.start[branches], tree.start[branches] + np.array(spans(grammar.nodes))[tree.node[branches]]
+
+
+def _unproved(grammar: Grammar, losses: Floats, leads: Floats) -> Flags:
+    doubtful = ~(losses.sum(axis=1) <= leads.min(axis=1, initial=np.inf) + ROUNDING)
+    starts, stops = grammar.derived(_choice_spans)
+    sums = np.zeros((np.count_nonzero(doubtful), grammar.length + 1))
+    np.cumsum(losses[doubtful][:, grammar.leaf_order], axis=1, out=sums[:, 1:])
+    doubtful[doubtful] = ~(sums[:, stops] - sums[:, starts] <= leads[doubtful] + ROUNDING).all(axis=1)
+    return np.asarray(doubtful)
 
 
 class ScreenedParse(Parser):
     def __init__(self, grammar: Grammar, memory: int, with_choices: bool) -> None:
         self._grammar, self._memory, self._with_choices = grammar, memory, with_choices
         # Pieces are large, so that the few words to parse again fill lanes together.
-        self.piece, self.slow = max(piece_for(grammar, Quantised.lanes()), 128), is_slow(grammar)
+        self.piece = max(piece_for(grammar, Quantised.lanes()), 8 * Quantised.lanes())
 
     def __call__(self, values: Floats) -> Found:
+        grammar, count = self._grammar, len(values)
+        leaves, costs = np.empty((count, grammar.length), np.uint8), np.empty(count)
+        choices = np.empty((count, len(grammar.derivations.branches)), np.int32) if self._with_choices else None
+        doubtful, passes = np.ones(count, bool), np.zeros(count, np.int64)
+
+        def keep(words: Flags | slice, found: Found) -> None:
+            leaves[words], costs[words] = found.leaves, found.costs
+            passes[words] += 1
+            if choices is not None:
+                choices[words] = found.choices
+
+        # A first few words show whether the noise leaves so many near ties that screening is wasted.
+        trial = max(Quantised.lanes(), count // 8 // Quantised.lanes() * Quantised.lanes())
+        for words in (slice(trial), slice(trial, count))[: 1 + (count > trial)]:
+            found, doubtful[words] = self._screen(values[words])
+            keep(words, found)
+            if doubtful[words].mean() > _WASTEFUL:
+                break
+        if again := np.count_nonzero(doubtful):
+            keep(doubtful, FullParse(grammar, int(again), self._memory, self._with_choices)(values[doubtful]))
+        return Found(leaves, choices, costs, grammar.operations * passes, passes)
+
+    def _screen(self, values: Floats) -> tuple[Found, Flags]:
+        """The best derivations in integers at their true costs, and which are not proved."""
         grammar = self._grammar
-        whole, units = quantised(values, finite_sums(values) * _LIKELY_SHARE / 2)
-        found, margins = best_of(grammar, whole, Quantised, True, self._with_choices)
-        costs = true_costs(grammar, values, found.leaves)
-        with np.errstate(over="ignore"):
-            second = np.minimum(found.costs + margins, Quantised.zero)
-            doubtful = ~(costs / units <= second + ROUNDING)
-        if doubtful.any():
-            again = FullParse(grammar, int(doubtful.sum()), self._memory, self._with_choices)(values[doubtful])
-            found.leaves[doubtful], costs[doubtful] = again.leaves, again.costs
-            if found.choices is not None:
-                found.choices[doubtful] = again.choices
-        return Found(found.leaves, found.choices, costs, grammar.operations * (1 + doubtful), 1 + doubtful)
+        whole, units = quantised(values, finite_sums(values) * _LIKELY_SHARE)
+        found, leads = best_of(grammar, whole, Quantised, True, self._with_choices)
+        paid = leaf_costs(grammar, values, found.leaves)
+        with np.errstate(over="ignore", invalid="ignore"):
+            losses = paid / units[:, None] - leaf_costs(grammar, whole, found.leaves)
+            doubtful = _unproved(grammar, losses, leads) | (found.costs >= Quantised.zero)
+            return found._replace(costs=paid.sum(axis=1)), doubtful

@@ -17,16 +17,17 @@ from cfgcode.parsing.screening import finite_sums, quantised
 from cfgcode.parsing.stages import Plan
 
 _TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
-_FIRST_WORK = 2**15
-_WORK_GROWTH = 2
+_FIRST_WORK = 2**17  # operations for each word and stage in the first round
+_WORK_GROWTH = 3
+_LEAST_WORK = 2**15  # what opening a block costs however small its grammar
 _MOST_OPENED = 2**15  # blocks at one stage in one round, over all words
-_PIECE_VALUES = 2**17
+_PIECE_VALUES = 2**19
 
 
 class Search(Parser):
     def __init__(self, plan: Plan, budget: int, memory: int) -> None:
         self._plan, self._budget, self._memory = plan, budget, memory
-        self.piece, self.slow = max(32, _PIECE_VALUES // len(plan.base)), False
+        self.piece = max(32, _PIECE_VALUES // len(plan.base))
 
     def __call__(self, values: Floats) -> Found:
         return _Run(self._plan, values, self._budget, self._memory).finish()
@@ -44,14 +45,18 @@ class _Run:
         self.whole, self.units = quantised(llrs, finite_sums(llrs))
 
     def finish(self) -> Found:
-        first = self._bound(0, np.arange(len(self.llrs)), np.tile(np.packbits(self.plan.base), (len(self.llrs), 1)))
+        first = self._bound(
+            0, np.arange(len(self.llrs)), np.tile(np.packbits(self.plan.base), (len(self.llrs), 1))
+        )
         groups = [[first, *(first.where(first.word < 0) for _ in self.plan.stages[1:])]]
         while groups:
             pages = groups.pop()
             words = np.unique(np.concatenate([each.word for each in pages]))
             if len(words) > 1 and self._crowded(pages, words):
                 middle = words[len(words) // 2]
-                groups += [[each.where((each.word < middle) == side) for each in pages] for side in (False, True)]
+                groups += [
+                    [each.where((each.word < middle) == side) for each in pages] for side in (False, True)
+                ]
             elif len(words):
                 groups.append(self._round(pages, words))
         proved = self.unopened >= self.costs * _TIE
@@ -63,7 +68,9 @@ class _Run:
         work = _FIRST_WORK * float(_WORK_GROWTH) ** np.minimum(self.rounds, 60)
         means = (self.budget - self.operations) / (len(self.plan.stages) + 1)
         most = min(_MOST_OPENED, self.memory // (16 * len(self.plan.stages) * (width + 64)))
-        return np.asarray(np.clip(np.minimum(work, means) // max(operations, _FIRST_WORK // 4), 1, max(most, 1)), np.int64)
+        return np.asarray(
+            np.clip(np.minimum(work, means) // max(operations, _LEAST_WORK), 1, max(most, 1)), np.int64
+        )
 
     def _crowded(self, pages: list[Pages], words: Ints) -> bool:
         """Whether these words had better be finished in two groups, one after the other."""

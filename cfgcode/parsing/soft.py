@@ -4,7 +4,7 @@ import numpy as np
 
 from cfgcode.arrays import Flags, Floats
 from cfgcode.kernels.charts import SumProduct
-from cfgcode.parsing.charts import goes_wide, is_slow, piece_for, require_fit
+from cfgcode.parsing.charts import goes_wide, piece_for, require_fit
 from cfgcode.parsing.problem import Problem
 from cfgcode.parsing.sums import leaf_llrs
 from cfgcode.parsing.workers import in_pieces
@@ -32,5 +32,5 @@ def soft_outputs(
         found[words][impossible[words]] = 0
 
     piece = piece_for(grammar, SumProduct.lanes() if wide else 1)
-    in_pieces(work, problem.count, max(piece // 4 // 8 * 8, min(piece, 8)), threads, is_slow(grammar))
+    in_pieces(work, problem.count, max(piece // 4 // 8 * 8, min(piece, 8)), threads)
     return found.reshape(*problem.shape, found.shape[1]), impossible

@@ -22,7 +22,7 @@ ChoiceBit = tuple[int, int]  # a branch, and a bit of its choice
 
 _MOST_BITS = 128  # in the crown; past this no search ends, and planning itself is slow
 _WIDEST = 10
-_FREE_OPERATIONS = 2**16  # a stage this cheap costs little more than its bookkeeping
+_FREE_OPERATIONS = 2**17  # a stage this cheap costs little more than its bookkeeping
 _GROWTH = 2.0
 
 
@@ -47,7 +47,9 @@ class _Crown:
         self.grammar, self.tree = grammar, grammar.tree
         self.branches: list[int] = []  # parents first
         self.free: list[ChoiceBit] = []  # in the order in which they will be fixed
-        self.effects: dict[int, dict[ChoiceBit, int]] = {self.tree.sites - 1: {}}  # on the states under the crown
+        self.effects: dict[int, dict[ChoiceBit, int]] = {
+            self.tree.sites - 1: {}
+        }  # on the states under the crown
         self.nodes, self.assembly = self.tree.site_nodes().tolist(), views(grammar.nodes)
         self.bits = 0
 
@@ -57,7 +59,9 @@ class _Crown:
         own = {(branch, bit): 1 << bit for bit in range(rules.choices)}
         productions = {bit: state << rules.choices for bit, state in self.effects.pop(site).items()} | own
         for side, child in enumerate((self.tree.left, self.tree.right)):
-            self.effects[child.item(branch)] = {bit: rules.linear_pair(p)[side] for bit, p in productions.items()}
+            self.effects[child.item(branch)] = {
+                bit: rules.linear_pair(p)[side] for bit, p in productions.items()
+            }
         self.branches.append(branch)
         self.free = sorted([*self.free, *own], key=lambda bit: -bit[1])
         self.bits += len(own)
@@ -78,7 +82,9 @@ class _Crown:
             (left, a), (right, b) = made[self.tree.left.item(branch)], made[self.tree.right.item(branch)]
             node = self.assembly.append(Node(Affine(0, tuple(a), tuple(b)), left, right))
             made[self.tree.first_branch + branch] = node, gf2.units(width)
-        return Grammar(pruned(self.assembly.nodes, len(self.assembly.nodes) - 1), "stage", self.grammar.positions)
+        return Grammar(
+            pruned(self.assembly.nodes, len(self.assembly.nodes) - 1), "stage", self.grammar.positions
+        )
 
     def costliest(self, width: int) -> list[int]:
         costs = {
@@ -121,4 +127,8 @@ def plan_search(grammar: Grammar, most_operations: int, most_states: int) -> Pla
         del crown.free[:width]
     base, rows = words_of_bits(grammar, [bit for _, bits in stages for bit in bits])
     groups = np.split(np.packbits(rows, axis=1), np.cumsum([len(bits) for _, bits in stages], dtype=int))
-    return Plan(base, [Stage(each, sums_of(group)) for (each, _), group in zip(stages, groups)], coarse) if stages else None
+    return (
+        Plan(base, [Stage(each, sums_of(group)) for (each, _), group in zip(stages, groups)], coarse)
+        if stages
+        else None
+    )

@@ -66,13 +66,17 @@ def _certified(
 def log_totals(grammar: Grammar, values: Floats, wide: bool) -> Floats:
     """ln of the sum of e^-cost over all derivations."""
     lowered = grammar.derived(lowering.inside, False)
-    totals, _, failed = _certified(grammar, lowered, values, wide, lambda rest, *_: (rest, np.zeros(len(rest))))
+    totals, _, failed = _certified(
+        grammar, lowered, values, wide, lambda rest, *_: (rest, np.zeros(len(rest)))
+    )
     if failed.any():
         totals[failed] = -results_of(grammar, lowered, values[failed], LogSum, wide)[0][:, 0]
     return totals
 
 
-def leaf_llrs(grammar: Grammar, values: Floats, own: Floats, wide: bool, max_log: bool) -> tuple[Floats, Flags]:
+def leaf_llrs(
+    grammar: Grammar, values: Floats, own: Floats, wide: bool, max_log: bool
+) -> tuple[Floats, Flags]:
     """For each leaf, the LLR that the rest of the word gives it; and which words are impossible.
 
     A leaf with several states for each bit combines them at the costs `own`; others ignore it.
@@ -90,7 +94,9 @@ def leaf_llrs(grammar: Grammar, values: Floats, own: Floats, wide: bool, max_log
             return -found[:, -1], costs[..., 1] - costs[..., 0]
 
     def measure(outside: Floats, words: Words, floor: float) -> tuple[Floats, Floats]:
-        sums = by_bit(outside)[..., 0] if plain else by_bit(outside * (np.exp(-own[words]) + floor)).sum(axis=3)
+        sums = (
+            by_bit(outside)[..., 0] if plain else by_bit(outside * (np.exp(-own[words]) + floor)).sum(axis=3)
+        )
         llrs = np.log(sums[..., 0] / sums[..., 1])
         return llrs, -np.abs(llrs).max(axis=1)
 

@@ -17,29 +17,14 @@ def checkpoint() -> None:
         raise _Abandoned
 
 
-def in_pieces(work: Callable[[slice], None], count: int, piece: int, threads: int, slow: bool) -> None:
-    """Call `work` on slices that cover `count` items.
-
-    A kernel cannot be interrupted, so `slow` work leaves the calling thread free even if it has only one.
-    """
-    pieces = (slice(start, min(start + piece, count)) for start in range(0, count, piece))
-    threads = min(threads, -(-count // piece))
-    if threads <= 1 and not slow:
-        for each in pieces:
-            work(each)
-        return
-    lock, stop, errors = threading.Lock(), threading.Event(), []
+def _on_threads(work: Callable[[], None], threads: int) -> None:
+    stop, errors = threading.Event(), []
 
     def run() -> None:
         _current.stop = stop
         with contextlib.suppress(_Abandoned):
             try:
-                while not stop.is_set():
-                    with lock:
-                        each = next(pieces, None)
-                    if each is None:
-                        return
-                    work(each)
+                work()
             except Exception as error:
                 errors.append(error)
                 stop.set()
@@ -56,3 +41,27 @@ def in_pieces(work: Callable[[slice], None], count: int, piece: int, threads: in
         stop.set()
     if errors:
         raise errors[0]
+
+
+def interruptibly(call: Callable[[], None], slow: bool) -> None:
+    """Make a call that cannot itself be interrupted. A `slow` one leaves the main thread free for signals."""
+    checkpoint()
+    if slow and threading.current_thread() is threading.main_thread():
+        _on_threads(call, 1)
+    else:
+        call()
+
+
+def in_pieces(work: Callable[[slice], None], count: int, piece: int, threads: int) -> None:
+    """Call `work` on slices that cover `count` items."""
+    starts = iter(range(0, count, piece))
+
+    def run() -> None:
+        for start in starts:
+            checkpoint()
+            work(slice(start, min(start + piece, count)))
+
+    if threads > 1 and count > piece:
+        _on_threads(run, min(threads, -(-count // piece)))
+    else:
+        run()
