@@ -1,6 +1,5 @@
 """What every channel offers."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -33,11 +32,7 @@ def probability(**options: Any) -> Any:
 
 
 def deviation(**options: Any) -> Any:
-    return number(lambda value: 1e-150 < value < 1e150, "a positive number", **options)
-
-
-def finite(**options: Any) -> Any:
-    return number(math.isfinite, "a finite number", **options)
+    return number(lambda value: 1e-50 < value < 1e50, "a positive number", **options)
 
 
 def cost_of(probabilities: ArrayLike) -> Floats:
@@ -65,6 +60,10 @@ class Channel(ABC):
         """This channel for a code of the given rate. Only one stated in Eb/N0 depends on it."""
         return self
 
+    @abstractmethod
+    def without_memory(self) -> "Memoryless":
+        """The channel that a receiver would assume who looks at each value alone."""
+
     def transmit(self, codewords: ArrayLike, rng: Seed = None) -> NDArray[Any]:
         """What is received for codewords shaped (..., n). `rng` is a NumPy generator or a seed."""
         bits = as_bits(codewords, "codewords")
@@ -85,6 +84,9 @@ class Channel(ABC):
 
 class Memoryless(Channel):
     """A channel that treats each bit alone, so that one LLR says all there is."""
+
+    def without_memory(self) -> "Memoryless":
+        return self
 
     def llrs(self, received: ArrayLike) -> Floats:
         """ln P(y | 0) / P(y | 1) for each received value."""

@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from cfgcode.arrays import Bits, Floats, refuse_where
-from cfgcode.channels.base import Markov, cost_of, deviation, finite, number, probability
+from cfgcode.channels.base import Markov, Memoryless, cost_of, deviation, number, probability
+from cfgcode.channels.memoryless import AWGN, BSC
 from cfgcode.errors import InputError
 
 _THIS = np.array([[1.0, -1.0], [1.0, -1.0]])  # the signals, by previous bit and this bit
@@ -43,6 +44,9 @@ class Burst(Markov):
     def error_rate(self) -> float:
         return self.enter / (self.enter + self.leave)
 
+    def without_memory(self) -> Memoryless:
+        return BSC(self.error_rate)
+
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Bits:
         # Each step keeps the state, flips it, or sets it whatever it was; so no loop is needed.
         uniform = rng.random(bits.shape)
@@ -67,7 +71,10 @@ class ISI(Markov):
     kind = "isi"
 
     sigma: float = deviation()
-    echo: float = finite()
+    echo: float = number(lambda value: abs(value) < 1e6, "a number of moderate size")
+
+    def without_memory(self) -> Memoryless:
+        return AWGN(math.hypot(self.sigma, self.echo))
 
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
         signal = 1 - 2.0 * bits
@@ -86,6 +93,9 @@ class AR1(Markov):
 
     sigma: float = deviation()
     rho: float = number(lambda value: abs(value) < 1, "between -1 and 1")
+
+    def without_memory(self) -> Memoryless:
+        return AWGN(self.sigma)
 
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
         noise = rng.normal(0, self.sigma, bits.shape)
@@ -109,11 +119,12 @@ class Pairs(Markov):
     kind = "pairs"
     symbol_shape = (2, 2)
 
+    def without_memory(self) -> Memoryless:
+        raise InputError("a table of costs has no received values to look at one by one.")
+
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
         raise InputError("pairs says how to read a table of costs, and cannot make one. Sample it yourself.")
 
     def _costs(self, received: Floats) -> Floats:
-        refuse_where(
-            np.isneginf(received), received, "received", "a cost is finite, or inf for the impossible."
-        )
+        refuse_where(np.isneginf(received), received, "received", "a cost is or inf for the impossible.")
         return received

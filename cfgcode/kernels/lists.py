@@ -3,11 +3,11 @@
 import math
 
 from cfgcode.arrays import Floats, Ints
+from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.heaps import rise, sink
 from cfgcode.kernels.lanes import cell, zero
-from cfgcode.kernels import program as p
 from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import choice_count, load, production, sweep
 

@@ -6,10 +6,10 @@ It is written once for every semiring, in a loop for each form that rules take.
 from typing import Any
 
 from cfgcode.arrays import Ints
+from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined
 from cfgcode.kernels.lanes import at, one, put_cell, put_row, row, splat, width
-from cfgcode.kernels import program as p
 from cfgcode.kernels.program import Program
 
 

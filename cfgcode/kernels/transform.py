@@ -7,10 +7,10 @@ two inputs' sums. That bound is carried up the tree beside the values.
 from typing import Any
 
 from cfgcode.arrays import Floats, Ints
+from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.lanes import cell, equal_lanes, larger, put_row, row, splat, width
-from cfgcode.kernels import program as p
 from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import load, sweep, triple
 

@@ -3,10 +3,10 @@
 import math
 
 from cfgcode.arrays import Floats, Ints
+from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, kernel
 from cfgcode.kernels.lanes import cell, larger, put_cell, put_row, row, splat, width
-from cfgcode.kernels import program as p
 from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import load, sweep
 

@@ -42,7 +42,9 @@ def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Pla
     if not has_cosets(grammar):
         return None
     # Powers of two, so that a grammar keeps few plans however its limits vary.
-    operations = min(_STAGE_OPERATIONS, 1 << max(min(budget, grammar.operations) // 32, 64 * grammar.length).bit_length())
+    operations = min(
+        _STAGE_OPERATIONS, 1 << max(min(budget, grammar.operations) // 32, 64 * grammar.length).bit_length()
+    )
     states = min(_STAGE_STATES, 1 << (memory // (4 * ROW_BYTES)).bit_length())
     if not needed and grammar.operations < _LEAST_GAIN * 2**16:
         return None

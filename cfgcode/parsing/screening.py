@@ -80,7 +80,9 @@ class ScreenedParse(Parser):
     def __call__(self, values: Floats) -> Found:
         grammar, count = self._grammar, len(values)
         leaves, costs = np.empty((count, grammar.length), np.uint8), np.empty(count)
-        choices = np.empty((count, len(grammar.derivations.branches)), np.int32) if self._with_choices else None
+        choices = (
+            np.empty((count, len(grammar.derivations.branches)), np.int32) if self._with_choices else None
+        )
         doubtful, passes = np.ones(count, bool), np.zeros(count, np.int64)
 
         def keep(words: Flags | slice, found: Found) -> None:

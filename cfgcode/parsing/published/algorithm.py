@@ -21,7 +21,9 @@ def partitioner(grammar: Grammar, memory: int, hierarchy: Hierarchy | None) -> C
     """A function from a word's leaves to its coarsest partitions."""
     if hierarchy is None and (layout := grammar.derived(closed_form)):
         return lambda llrs: PrefixPartitions(grammar, layout, llrs)
-    productions = sum(count * node.rules.productions for count, node in zip(uses(grammar.nodes), grammar.nodes))
+    productions = sum(
+        count * node.rules.productions for count, node in zip(uses(grammar.nodes), grammar.nodes)
+    )
     what = f"the published algorithm must list the productions of {grammar.name}, which takes {{}} bytes"
     limits.require(BYTES_PER_PRODUCTION * productions, memory, what, "Try method 'search'.")
     groups = groupings(grammar, hierarchy)

@@ -65,7 +65,9 @@ class PrefixPartitions(Partitions):
         states, costs, newest, derivation = self._forest
         if len(costs) < self._used + 2 * len(newest):
             more = max(len(costs), 2 * len(newest))
-            self._forest = Forest(np.pad(states, ((0, more), (0, 0))), np.pad(costs, (0, more)), newest, derivation)
+            self._forest = Forest(
+                np.pad(states, ((0, more), (0, 0))), np.pad(costs, (0, more)), newest, derivation
+            )
         before, self._used = self._used, refinement.refine(self._forest, self._used, self._llrs)
         return self._used > before
 

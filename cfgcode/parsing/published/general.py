@@ -28,7 +28,9 @@ class ListedPartitions(Partitions):
     def __init__(self, grammar: Grammar, groups: list[Ints], values: Floats) -> None:
         self._grammar, self._node, self._groups = grammar, grammar.tree.site_nodes().tolist(), groups
         self._leaves = bit_costs(values) if has_llr_leaves(grammar) else values.reshape(grammar.length, -1)
-        self._block = [np.zeros(grammar.nodes[node].rules.states, int) for node in self._node]  # of each state
+        self._block = [
+            np.zeros(grammar.nodes[node].rules.states, int) for node in self._node
+        ]  # of each state
         self._sizes = [1] * len(self._node)
         self._coarse: dict[int, _Coarse] = {}
         self._derivation = [0] * len(self._node)
@@ -37,12 +39,18 @@ class ListedPartitions(Partitions):
     def _productions(self, site: int, table: Table, left: int, right: int) -> Table:
         sizes = self._sizes[site], self._sizes[left], self._sizes[right]
         if site not in self._coarse or self._coarse[site].sizes != sizes:
-            triples = self._block[site][table.owner], self._block[left][table.left], self._block[right][table.right]
+            triples = (
+                self._block[site][table.owner],
+                self._block[left][table.left],
+                self._block[right][table.right],
+            )
             keys = np.ravel_multi_index(triples, sizes)
             order = np.arange(len(keys)) if table.costs is None else np.argsort(table.costs, kind="stable")
             distinct, cheapest = np.unique(keys[order], return_index=True)
             costs = None if table.costs is None else table.costs[order[cheapest]]
-            self._coarse[site] = _Coarse(sizes, Table.gathered(sizes[0], *np.unravel_index(distinct, sizes), costs))  # type: ignore[call-arg]
+            self._coarse[site] = _Coarse(
+                sizes, Table.gathered(sizes[0], *np.unravel_index(distinct, sizes), costs)
+            )  # type: ignore[call-arg]
         return self._coarse[site].table
 
     def parse(self) -> float:

@@ -1,0 +1,56 @@
+import sys
+from typing import Annotated
+
+import attrs
+from typer import Option
+
+import cfgcode
+from cfgcode.cli import options
+from cfgcode.cli.printing import json_line, printer, table
+from cfgcode.errors import in_figures
+
+_MOST_LEVELS = 16
+
+
+def command(
+    code: options.Code,
+    weights: Annotated[bool, Option("--weights", help="Count the codewords of each weight.")] = False,
+    json: options.Json = False,
+    matrix: options.Matrix = None,
+) -> None:
+    """Show a code's length, dimension, distance and cost."""
+    facts = cfgcode.info(cfgcode.load(code, matrix=matrix), weights=weights)
+    sys.set_int_max_str_digits(0)
+    with printer(None) as write:
+        write([_as_json(facts)] if json else _as_text(facts))
+
+
+def _as_json(facts: cfgcode.Info) -> str:
+    # A size with thousands of digits would stop many readers of JSON; the dimension still tells it.
+    size = facts.size if facts.dimension < 10_000 else None
+    levels = [level._asdict() for level in facts.levels[:: 1 + len(facts.levels) // 1000]]
+    return json_line(attrs.asdict(facts, recurse=False) | {"size": size, "levels": levels})
+
+
+def _as_text(facts: cfgcode.Info) -> list[str]:
+    shown = {
+        "code": facts.name,
+        "length": facts.length,
+        "dimension": facts.dimension,
+        "size": _count(facts.size),
+        "linear": "yes" if facts.linear else "no",
+        "distance": facts.distance or "none: there is one codeword",
+        "operations": in_figures(facts.operations),
+    } | {fact: f"unknown: {reason}" for fact, reason in facts.unknown.items()}
+    levels: list[list[object]] = [
+        [bits, nodes, *map(_count, counts)] for bits, nodes, *counts in facts.levels[: _MOST_LEVELS + 1]
+    ]
+    if len(facts.levels) > _MOST_LEVELS:
+        levels[-1] = ["...", f"{len(facts.levels) - _MOST_LEVELS} more", "", ""]
+    lines = [f"{fact:12}{value}" for fact, value in shown.items()]
+    lines += ["", *table(["bits", "nodes", "states", "productions"], levels)]
+    return lines + (["", *table(["weight", "codewords"], facts.weights.items())] if facts.weights else [])
+
+
+def _count(count: int) -> str:
+    return f"2^{count.bit_length() - 1}" if count.bit_count() == 1 and count > 10**6 else in_figures(count)

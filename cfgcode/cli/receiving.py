@@ -1,0 +1,58 @@
+"""From a file of received words and the flags that go with it, to arrays and their channel."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+
+from cfgcode.arrays import Floats
+from cfgcode.channels.base import ERASURE, Channel
+from cfgcode.channels.memoryless import LLR, Hard
+from cfgcode.channels.names import channel as channel_of
+from cfgcode.errors import InputError
+from cfgcode.files.text import place_of
+from cfgcode.files.words import Batch, WordFile
+from cfgcode.grammar.model import Grammar
+
+logger = logging.getLogger(__name__)
+
+_SIGNS = {"0": 1, "1": -1, "-1": -1, "komm": 1, "sionna": -1, "commpy": -1}
+
+
+def received_words(
+    code: Grammar, file: WordFile, name: str | None, llr_sign: str | None
+) -> Iterator[tuple[Floats, Channel]]:
+    if llr_sign is not None and (name or llr_sign.lower() not in _SIGNS):
+        raise InputError(
+            "--llr-sign is 0 or 1, the bit that a positive LLR favours, and goes without --channel."
+        )
+    channel = channel_of(name, code) if name else None
+    shape, guessed = channel.symbol_shape if channel else (), False
+    for batch in file.batches(code.length * int(np.prod(shape))):
+        if channel is None:
+            guessed = not _not_bits(batch).any()
+            channel = Hard() if guessed else LLR(_SIGNS[(llr_sign or "0").lower()])
+            if guessed:
+                note = "%s holds only 0, 1 and ?, so it is read as hard bits. --channel says otherwise."
+                logger.info(note, place_of(file.path))
+        yield _values(batch, channel, guessed).reshape(-1, code.length, *shape), channel
+
+
+def _not_bits(batch: Batch) -> np.ndarray:
+    return np.asarray((batch.values != 0) & (batch.values != 1) & ~np.isnan(batch.values))
+
+
+def _values(batch: Batch, channel: Channel, guessed: bool) -> Floats:
+    erased = np.isnan(batch.values)
+    if guessed:
+        batch.refuse(_not_bits(batch), "the file began with hard bits. If all are LLRs, say --channel llr.")
+    elif channel.discrete:
+        wrong = _not_bits(batch) & ((batch.values != ERASURE) | (not channel.erasures))
+        batch.refuse(
+            wrong, f"the {channel.kind} channel gives bits. For soft values, leave it out or use awgn."
+        )
+    if not (channel.erasures or isinstance(channel, LLR)):
+        batch.refuse(erased, f"the {channel.kind} channel has no erasures.")
+    return (
+        np.where(erased, ERASURE if channel.discrete else 0.0, batch.values) if erased.any() else batch.values
+    )

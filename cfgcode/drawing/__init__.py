@@ -1,0 +1,1 @@
+"""Pictures of derivations and graphs, and plots of error rates."""

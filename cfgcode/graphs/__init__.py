@@ -1,0 +1,7 @@
+"""Exact inference on any discrete factor graph, by elimination (Geman and Kochanek, section II)."""
+
+from cfgcode.graphs.model import Configuration, FactorGraph, hidden_markov
+from cfgcode.graphs.schedule import Schedule
+from cfgcode.graphs.uai import read_uai
+
+__all__ = ["Configuration", "FactorGraph", "Schedule", "hidden_markov", "read_uai"]

@@ -1,0 +1,1 @@
+"""Error-rate runs, and the files that keep their results."""

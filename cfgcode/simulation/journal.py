@@ -1,0 +1,69 @@
+"""Appending to a result file so that a crash, a full disk or a second run cannot spoil it."""
+
+import codecs
+import contextlib
+import io
+import os
+from collections.abc import Callable, Iterator
+
+from cfgcode.errors import Error, InputError
+from cfgcode.files.text import PathLike
+from cfgcode.simulation.rows import FORMAT, HEADER, Row, lines_of, read_rows
+
+_LONGEST_ROW = 2**16
+
+
+@contextlib.contextmanager
+def journal(path: PathLike | None) -> Iterator[tuple[Iterator[Row], Callable[[list[Row]], None]]]:
+    """The rows already there, and a function that adds more. With no path, nothing is kept."""
+    if path is None:
+        yield iter(()), lambda _: None
+        return
+    import portalocker
+
+    try:
+        file = io.FileIO(path, "a+")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
+    with file:
+        try:
+            portalocker.lock(file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING)  # type: ignore[arg-type]
+        except portalocker.LockException:
+            raise InputError(
+                f"{path}: another run is writing to it. Wait for that, or use another file."
+            ) from None
+        _mend(file, path)
+        yield read_rows(path), lambda rows: _append(file, path, lines_of(rows))
+
+
+def _mend(file: io.FileIO, path: PathLike) -> None:
+    """Make sure that the file is ours, starts with its header and ends with a whole line."""
+    file.seek(0)
+    start, header = (file.read(2 * len(HEADER)) or b"").removeprefix(codecs.BOM_UTF8), HEADER.encode()
+    if header.startswith(start):
+        _append(file, path, header[len(start) :])
+    elif start.splitlines()[0] + b"\n" != header:
+        raise InputError(
+            f"{path}: it does not start with the header of a result file, so it is left as it is. "
+            "Use another file; plot reads several at once."
+        )
+    size = file.seek(0, os.SEEK_END)
+    file.seek(max(0, size - _LONGEST_ROW))
+    last = (file.read() or b"").replace(b"\r", b"\n").rpartition(b"\n")[2]
+    if last.endswith(f",{FORMAT}".encode()):
+        _append(file, path, b"\n")
+    elif last:
+        file.truncate(size - len(last))
+
+
+def _append(file: io.FileIO, path: PathLike, data: bytes) -> None:
+    size = file.seek(0, os.SEEK_END)
+    try:
+        while data:
+            data = data[file.write(data) :]
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            file.truncate(size)
+        raise Error(
+            f"{path}: cannot be written: {error.strerror}. Make room and run again to resume."
+        ) from None

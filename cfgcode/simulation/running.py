@@ -1,0 +1,158 @@
+"""An error-rate run."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cfgcode import limits
+from cfgcode.arrays import as_count, as_floats
+from cfgcode.channels.base import Channel
+from cfgcode.channels.names import channel as channel_of
+from cfgcode.codes.loading import as_grammar
+from cfgcode.errors import InputError
+from cfgcode.files.text import PathLike
+from cfgcode.parsing.decoding import decode
+from cfgcode.parsing.problem import Code
+from cfgcode.simulation.decoders import Decoders, resolved
+from cfgcode.simulation.executors import Executor, Pending, executor
+from cfgcode.simulation.frames import Experiment, Job, blocks, fingerprint
+from cfgcode.simulation.journal import journal
+from cfgcode.simulation.points import ML, Point, added, distinct, points_of
+from cfgcode.simulation.rows import Row
+
+
+class _Tally:
+    """What has been counted on one channel."""
+
+    def __init__(self) -> None:
+        self.totals: dict[str, Row] = {}
+        self.ends: defaultdict[str, int] = defaultdict(int)
+
+    def add(self, row: Row) -> None:
+        self.totals[row.decoder] = added(self.totals.get(row.decoder), row)
+        self.ends[row.decoder] = row.first_frame + row.frames
+
+    def last_frame(self, errors: int | None, frames: int) -> int:
+        """Maximum likelihood decides when to stop, and the others see the same frames."""
+        enough = errors is not None and ML in self.totals and self.totals[ML].frame_errors >= errors
+        return min(self.ends[ML], frames) if enough else frames
+
+
+def simulate(
+    code: Code,
+    ebn0: ArrayLike | None = None,
+    *,
+    channel: str | Channel = "awgn",
+    sweep: Mapping[str, ArrayLike] | None = None,
+    errors: int | None = 100,
+    frames: int = 10**7,
+    decoders: Decoders = (),
+    seed: int = 0,
+    output: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    posterior: bool = False,
+    budget: int = limits.BUDGET,
+    memory: int = limits.MEMORY,
+    progress: Callable[[Point], None] | None = None,
+) -> list[Point]:
+    """Error rates of maximum likelihood, and of `decoders` on the very same noise.
+
+    The points are `ebn0` in dB, or those of `sweep`, such as `{"p": [0.01, 0.02]}` with
+    `channel="bsc"`. Each runs until maximum likelihood has made `errors` frame errors, or for
+    `frames` frames. A decoder is "hard", "memoryless", "module:function", or a function from LLRs
+    shaped (words, n) to codewords or messages. Rows are added to the CSV file `output`, from which
+    the same call resumes. `scheduler` is a Dask address or `Client`; without it, `workers` local
+    processes run, by default one for each core. `posterior` also gathers a calibration.
+
+    >>> [point.frames for point in simulate("golay:24", [0, 1], errors=None, frames=500, workers=1)]
+    [500, 500]
+    """
+    code, frames = as_grammar(code), as_count(frames, "frames")
+    errors = None if errors is None else as_count(errors, "errors")
+    workers = None if workers is None else as_count(workers, "workers")
+    if not code.dimension:
+        raise InputError(f"{code.name} carries no message bits, so it has no error rate.")
+    swept, channels = _channels(channel, ebn0, sweep)
+    trial = channels[0].at_rate(code.rate)  # fails now if it must, and compiles before the workers each would
+    words = trial.transmit(code.encode(np.zeros((0, code.dimension))), 0)
+    decode(code, words, trial, posterior=posterior, budget=budget, memory=memory)
+    experiment = Experiment(
+        code,
+        fingerprint(code),
+        swept,
+        resolved(decoders),
+        as_count(seed, "seed", 0),
+        posterior,
+        budget,
+        memory,
+    )
+    names, tallies = [ML, *experiment.decoders], {str(each): _Tally() for each in channels}
+    with journal(output) as (stored, append), executor(experiment, workers, scheduler) as pool:
+        for row in distinct(row for row in stored if (row.code_id, row.seed) == (experiment.code_id, seed)):
+            if row.channel in tallies:
+                tallies[row.channel].add(row)
+        for each in channels:
+            tally = tallies[str(each)]
+            for rows in _finished(
+                pool, _jobs(each, code.length, names, tally, errors, frames), tally, errors, frames
+            ):
+                append(rows)
+                for row in rows:
+                    tally.add(row)
+                if progress and ML in tally.totals:
+                    progress(points_of([tally.totals[ML]])[0])
+    return points_of(tally.totals[name] for tally in tallies.values() for name in names)
+
+
+def _channels(
+    channel: str | Channel, ebn0: ArrayLike | None, sweep: Mapping[str, ArrayLike] | None
+) -> tuple[str, list[Channel]]:
+    sweeps = [*(sweep or {}).items(), *([] if ebn0 is None else [("ebn0", ebn0)])]
+    if len(sweeps) > 1:
+        raise InputError("sweep one parameter at a time. For a family of curves, run again on the same file.")
+    if not sweeps:
+        if channel == "awgn":
+            raise InputError("say what to sweep, as in --ebn0 0:4:0.5 (ebn0=[0, 1, 2] in Python).")
+        return "", [channel_of(channel)]
+    name, values = sweeps[0][0].lower(), as_floats(sweeps[0][1], sweeps[0][0]).ravel()
+    if not len(values):
+        raise InputError(f"there are no values of {name} to run.")
+    start = f"{channel}{',' if ':' in str(channel) else ':'}{name}="
+    return name, list(
+        dict.fromkeys(channel_of(f"{start}{round(value, 12) + 0.0:.12g}") for value in values.tolist())
+    )
+
+
+def _jobs(
+    channel: Channel, length: int, names: Iterable[str], tally: _Tally, errors: int | None, frames: int
+) -> Iterator[Job]:
+    for block in blocks(length):
+        if block.start >= (last := tally.last_frame(errors, frames)):
+            return
+        stop = min(block.stop, last)
+        if starts := {name: max(block.start, tally.ends[name]) for name in names if tally.ends[name] < stop}:
+            yield Job(channel, block, starts, stop)
+
+
+def _finished(
+    pool: Executor, jobs: Iterator[Job], tally: _Tally, errors: int | None, frames: int
+) -> Iterator[list[Row]]:
+    """Results in the order of their frames, so that neither the workers nor their timing changes a count."""
+    waiting: deque[tuple[Job, Pending]] = deque()
+    try:
+        while True:
+            for _, job in zip(range(pool.window() - len(waiting)), jobs):
+                waiting.append((job, pool.submit(job)))
+            if not waiting or waiting[0][0].block.start >= tally.last_frame(errors, frames):
+                return
+            rows, failure = waiting.popleft()[1].result()
+            yield rows
+            if failure:
+                raise InputError(failure)
+    finally:
+        for _, pending in waiting:
+            pending.cancel()
