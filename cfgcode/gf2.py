@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -121,7 +122,7 @@ def apply(columns: Sequence[int], vector: int) -> int:
     return image
 
 
-def integers(bits: int) -> type:
+def integers(bits: int) -> Any:
     """The array dtype that holds `bits` bits."""
     return np.int64 if bits <= WORD_BITS else object
 

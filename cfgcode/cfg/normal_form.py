@@ -45,7 +45,8 @@ class _Cutter:
         self.number |= {symbol: index for index, symbol in enumerate(rules, 2)}
         self.names = [None, None, *(symbol.name for symbol in rules)]
         self.lengths = [1, 1, *(symbol.length for symbol in rules)]
-        self.alternatives = [[], []] + [
+        self.alternatives: list[list[_Production]] = [[], []]
+        self.alternatives += [
             [_Production(tuple(map(self.number.__getitem__, items)), cost, at) for items, cost, at in group]
             for group in rules.values()
         ]

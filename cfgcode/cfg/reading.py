@@ -1,7 +1,10 @@
 """Text to a `Grammar`."""
 
+import contextlib
+import gc
 import logging
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from cfgcode import limits
@@ -19,6 +22,18 @@ from cfgcode.grammar.model import Grammar
 logger = logging.getLogger(__name__)
 
 
+@contextlib.contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large grammar is millions of small objects and no cycles; collecting them doubles the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def source_of_text(text: str) -> Source:
     if not isinstance(text, str):
         raise InputError(f"expected the text of a grammar, not {type(text).__name__}. For a file, use load.")
@@ -29,11 +44,13 @@ def source_of_file(path: PathLike) -> Source:
     return _parsed(read_lines(path, limits.FILE), place_of(path))
 
 
+@_uncollected()
 def _parsed(lines: list[str], file: str) -> Source:
     check_format(Source(file, lines))
     return parse(lines, file)
 
 
+@_uncollected()
 def compiled(source: Source) -> Grammar:
     """The code of a source: the set of its words, each counted once."""
     rules, start, _ = unroll(source)

@@ -1,17 +1,20 @@
 """Text to a `Source`."""
 
+from __future__ import annotations
+
 import decimal
 import math
 import re
 import unicodedata
 from functools import cache
-from typing import Any
-
-import lark
+from typing import TYPE_CHECKING, Any
 
 from cfgcode import limits
 from cfgcode.cfg.source import Alternative, Place, Source
 from cfgcode.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    import lark
 
 # A name is anything but punctuation that has a meaning, so that every script can be written.
 _SYNTAX = r"""
@@ -38,7 +41,7 @@ _FEATURES = re.compile(r"\[[^\]]*[=?+][^\]]*[^\W\d_]|\[[^\W\d_]+\s*=")
 _FORM = "A rule looks like: S -> A B | '01' [0.5]"
 
 
-class _Statements(lark.Transformer[lark.Token, list[Any]]):
+class _Statements:
     """Leaves every part as a plain list, which is much faster than building trees."""
 
     def start(self, parts: list[Any]) -> list[Any]:
@@ -49,6 +52,8 @@ class _Statements(lark.Transformer[lark.Token, list[Any]]):
 
 @cache
 def _parser() -> lark.Lark:
+    import lark
+
     return lark.Lark(_SYNTAX, parser="lalr", lexer="basic", transformer=_Statements())
 
 
@@ -58,6 +63,8 @@ def _place(token: lark.Token) -> Place:
 
 def parse(lines: list[str], file: str) -> Source:
     """The rules in `lines`, with every symbol defined and every terminal a bit."""
+    import lark
+
     text = unicodedata.normalize("NFC", "\n".join(lines)) + "\n"
     alternatives = text.count("|") + text.count("->") + text.count("→")
     limits.require(alternatives, limits.RULES, f"{file}: about {{}} alternatives", "Use a smaller grammar.")

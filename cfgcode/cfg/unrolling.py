@@ -137,7 +137,7 @@ def _finished(source: Source, sized: RuleSet[Sized], start: Sized, balanced: boo
         symbol, seen = min(cyclic), set()
         while symbol not in seen:
             seen.add(symbol)
-            symbol = next(item for each in sized[symbol] for item in each.items if item in cyclic)  # type: ignore[assignment]
+            symbol = next(item for each in sized[symbol] for item in each.items if item in cyclic)
         message = f"'{symbol.name}' can become itself without yielding a bit. Remove a rule from that cycle."
         raise source.error(source.defined_at[symbol.name], message)
     return sized

@@ -101,7 +101,7 @@ class Markov(Channel):
     """A channel whose likelihood is a product over pairs of neighbouring bits."""
 
     def costs(self, received: ArrayLike) -> Floats:
-        """-ln of those factors up to a constant, as `[..., i, bit i − 1, bit i]`; before the first bit is a 0."""
+        """-ln of those factors, but for a constant, at `[..., i, bit i − 1, bit i]`. Bit −1 is a 0."""
         values = self.checked(received)
         if not self.symbol_shape:
             refuse_where(

@@ -19,8 +19,13 @@ def _delayed(values: Floats) -> Floats:
     return np.concatenate([np.zeros_like(values[..., :1]), values[..., :-1]], axis=-1)
 
 
+def _gaussian_costs(received: Floats, mean: Floats, variance: Floats | float) -> Floats:
+    """(received − mean)² / 2 variance, less the part that is the same for every mean."""
+    return np.asarray((mean / 2 - received[..., None, None]) * (mean / variance))
+
+
 def _after_first(length: int) -> Floats:
-    return (np.arange(length) > 0)[:, None, None] * 1.0
+    return (np.arange(length) > 0).astype(np.float64)[:, None, None]
 
 
 @attrs.frozen
@@ -82,7 +87,7 @@ class ISI(Markov):
 
     def _costs(self, received: Floats) -> Floats:
         mean = _THIS + self.echo * _PREVIOUS * _after_first(received.shape[-1])
-        return (mean / 2 - received[..., None, None]) * (mean / self.sigma**2)
+        return _gaussian_costs(received, mean, self.sigma**2)
 
 
 @attrs.frozen
@@ -109,7 +114,7 @@ class AR1(Markov):
     def _costs(self, received: Floats) -> Floats:
         rho = self.rho * _after_first(received.shape[-1])
         mean, whitened = _THIS - rho * _PREVIOUS, received - self.rho * _delayed(received)
-        return (mean / 2 - whitened[..., None, None]) * (mean / (self.sigma**2 * (1 - rho**2)))
+        return _gaussian_costs(whitened, mean, self.sigma**2 * (1 - rho**2))
 
 
 @attrs.frozen

@@ -1,63 +1,56 @@
 """The `cfgcode` command. Each subcommand is the function `command` of the module with its name."""
 
+import gc
 import importlib
 import logging
 import os
-import sys
 
-import typer
+import click
 
 from cfgcode.errors import Error
 
 COMMANDS = ("info", "check", "compile", "encode", "transmit", "decode", "draw", "simulate", "plot", "infer")
 
 
-def application(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
-    """The command line with the given subcommands."""
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
 
-    @app.callback()
-    def _group() -> None:
-        """Error-correcting codes as grammars: exact maximum-likelihood decoding by parsing."""
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(f"cfgcode.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
-    for name in names:
-        app.command(name)(importlib.import_module(f"cfgcode.cli.{name}").command)
-    return app
-
-
-def run(arguments: list[str]) -> int:
-    """Run one command line and return its exit status."""
-    wanted = tuple(name for name in COMMANDS if name in arguments[:1])
-    try:
+    def invoke(self, ctx: click.Context) -> None:
+        """Turn the ways in which a command can end badly into their exit statuses."""
         try:
-            application(wanted or COMMANDS)(arguments, prog_name="cfgcode")
-        finally:
-            sys.stdout.flush()
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:
-        return 141
-    except MemoryError:
-        print("error: out of memory. Use a smaller code, or lower --memory.", file=sys.stderr)
-    except (Error, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-    return 2
+            super().invoke(ctx)
+        except KeyboardInterrupt:
+            ctx.exit(130)
+        except BrokenPipeError:
+            ctx.exit(141)
+        except (Error, OSError, MemoryError) as error:
+            cause = "out of memory. Lower --memory." if isinstance(error, MemoryError) else error
+            click.echo(f"error: {cause}", err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="cfgcode")
+def application() -> None:
+    """Error-correcting codes as grammars: exact maximum-likelihood decoding by parsing."""
 
 
 def main() -> None:
     """The console script."""
-    logging.basicConfig(format="note: %(message)s")
+    gc.set_threshold(200_000)  # importing numba makes many objects and little garbage
+    notes = logging.StreamHandler()
+    notes.setFormatter(logging.Formatter("note: %(message)s"))
+    logging.getLogger("cfgcode").addHandler(notes)
     logging.getLogger("cfgcode").setLevel(logging.INFO)
-    status = run(sys.argv[1:])
-    if status > 128:
-        # Neither wait for a kernel still running on another thread, nor flush into a closed pipe.
-        os._exit(status)
-    sys.exit(status)
+    try:
+        application(prog_name="cfgcode")
+    except SystemExit as stop:
+        if stop.code in (130, 141):
+            # Neither wait for a kernel still running on another thread, nor flush into a closed pipe.
+            os._exit(int(stop.code))
+        gc.freeze()  # spares the collector a walk over them all on the way out
+        raise

@@ -1,14 +1,14 @@
-from typing import Annotated
+from __future__ import annotations
 
-from typer import Argument, Exit
+import click
 
 import cfgcode
 from cfgcode.cli.printing import printer
 
 
-def command(
-    file: Annotated[str, Argument(metavar="FILE", help="A .cfg file, or a shipped grammar.")],
-) -> None:
+@click.command()
+@click.argument("file")
+def command(file: str) -> None:
     """Say what is wrong or suspicious in a grammar.
 
     The exit status is 2 for an error, 1 for ambiguity, and otherwise 0.
@@ -16,4 +16,4 @@ def command(
     findings = cfgcode.check(file)
     with printer(None) as write:
         write(list(map(str, findings)) or [f"{file}: nothing to remark"])
-    raise Exit(int(any(finding.kind == "ambiguous" for finding in findings)))
+    raise click.exceptions.Exit(int(any(finding.kind == "ambiguous" for finding in findings)))

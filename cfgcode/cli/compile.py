@@ -1,6 +1,6 @@
-from typing import Annotated
+from __future__ import annotations
 
-from typer import Option
+import click
 
 import cfgcode
 from cfgcode.cli import options
@@ -8,18 +8,16 @@ from cfgcode.cli.printing import printer
 from cfgcode.errors import InputError
 
 
-def command(
-    code: options.Code,
-    output: options.Output = None,
-    to: Annotated[str | None, Option(help="Write a matrix instead: generator or parity-check.")] = None,
-    matrix: options.Matrix = None,
-) -> None:
+@click.command()
+@options.code
+@options.output
+@click.option("--to", metavar="KIND", help="Write a matrix instead: generator or parity-check.")
+def command(code: cfgcode.Grammar, output: str | None, to: str | None) -> None:
     """Write a code as a .cfg grammar, or as a matrix."""
-    loaded = cfgcode.load(code, matrix=matrix)
     if output not in (None, "-"):
-        cfgcode.save(loaded, output or "", matrix=to)
+        cfgcode.save(code, output or "", matrix=to)
     elif to:
         raise InputError("--to needs a file to write: -o H.alist, or -o G.txt for dense text.")
     else:
         with printer(None) as write:
-            write(cfgcode.to_text(loaded).splitlines())
+            write(cfgcode.to_text(code).splitlines())

@@ -1,10 +1,11 @@
+from __future__ import annotations
+
 import logging
 import sys
 from collections import Counter
-from typing import Annotated, Literal
 
+import click
 import numpy as np
-from typer import Option
 
 import cfgcode
 from cfgcode.arrays import Floats
@@ -23,30 +24,42 @@ _IMPOSSIBLE = "are impossible: no codeword can have given them"
 _UNMAPPED = "decode to a codeword that no message maps to. --codewords shows them"
 
 
+@click.command()
+@options.code
+@options.words
+@options.channel
+@options.llr_sign
+@click.option("--method", default="auto", help="auto, cky, search or coarse-to-fine. All are exact.")
+@options.flag("--posterior", "Add the probability of being right.")
+@options.flag("--codewords", "Print codewords, not messages.")
+@click.option("--list", "listed", metavar="K", type=click.IntRange(1), help="The K likeliest codewords.")
+@options.flag("--soft", "Print a-posteriori LLRs.")
+@click.option("--bits", type=click.Choice(["code", "message"]), default="code", help="With --soft: of which.")
+@options.flag("--extrinsic", "With --soft: less each bit's own input.")
+@options.flag("--max-log", "With --soft: the max-log form.")
+@options.json
+@options.output
+@click.option("--threads", type=click.IntRange(1), default=1, help="How many to decode on.")
+@options.budget
+@options.memory
 def command(
-    code: options.Code,
-    file: options.Words = None,
-    channel: options.Channel = None,
-    method: Annotated[str, Option(help="auto, cky, search or coarse-to-fine. All are exact.")] = "auto",
-    posterior: Annotated[bool, Option("--posterior", help="Add the probability of being right.")] = False,
-    codewords: Annotated[bool, Option("--codewords", help="Print codewords, not messages.")] = False,
-    listed: Annotated[
-        int | None, Option("--list", metavar="K", min=1, help="The K likeliest codewords.")
-    ] = None,
-    soft: Annotated[bool, Option("--soft", help="Print a-posteriori LLRs.")] = False,
-    bits: Annotated[Literal["code", "message"], Option(help="With --soft: of which bits.")] = "code",
-    extrinsic: Annotated[bool, Option("--extrinsic", help="With --soft: less each bit's own input.")] = False,
-    max_log: Annotated[bool, Option("--max-log", help="With --soft: the max-log form.")] = False,
-    json: options.Json = False,
-    output: options.Output = None,
-    threads: Annotated[int, Option(min=1, help="How many to decode on.")] = 1,
-    budget: options.Budget = options.BUDGET,
-    memory: options.Memory = options.MEMORY,
-    llr_sign: options.LlrSign = None,
-    matrix: options.Matrix = None,
-    form: options.Format = None,
-    variable: options.Variable = None,
-    layout: options.Layout = None,
+    code: cfgcode.Grammar,
+    file: WordFile,
+    channel: str | None,
+    llr_sign: str | None,
+    method: str,
+    posterior: bool,
+    codewords: bool,
+    listed: int | None,
+    soft: bool,
+    bits: str,
+    extrinsic: bool,
+    max_log: bool,
+    json: bool,
+    output: str | None,
+    threads: int,
+    budget: int,
+    memory: int,
 ) -> None:
     """Find the most likely message for each received word."""
     if (not soft and (extrinsic or max_log or bits != "code")) or (
@@ -55,34 +68,29 @@ def command(
         raise InputError(
             "--bits, --extrinsic and --max-log need --soft; --soft with --list or --posterior needs --json."
         )
-    loaded, work, room = (
-        cfgcode.load(code, matrix=matrix),
-        options.amount(budget, "--budget"),
-        options.amount(memory, "--memory"),
-    )
     notes, words = Counter[str](), 0
 
     def lines(received: Floats, seen: cfgcode.Channel) -> list[str]:
         llrs = None
         if soft:
             llrs = cfgcode.bit_llrs(
-                loaded,
+                code,
                 received,
                 seen,
                 bits=bits,
                 extrinsic=extrinsic,
                 max_log=max_log,
                 threads=threads,
-                memory=room,
+                memory=memory,
             )
             llrs = llrs * getattr(seen, "sign", 1)  # LLRs go out in the convention that they came in
             if not json:
                 return number_strings(llrs)
         if listed:
-            result = cfgcode.k_best(loaded, received, listed, seen, threads=threads, memory=room)
+            result = cfgcode.k_best(code, received, listed, seen, threads=threads, memory=memory)
         else:
             result = cfgcode.decode(
-                loaded, received, seen, method, posterior, threads, budget=work, memory=room
+                code, received, seen, method, posterior, threads, budget=budget, memory=memory
             )
         for note, flags in (
             (_UNPROVED, result.gap > 0),
@@ -98,11 +106,9 @@ def command(
             else plain_lines(result, codewords)
         )
 
-    step = max(1, _LIST_VALUES // (loaded.length * (listed or 1)))
+    step = max(1, _LIST_VALUES // (code.length * (listed or 1)))
     with printer(output) as write:
-        for received, seen in received_words(
-            loaded, WordFile(file, form, variable, layout), channel, llr_sign
-        ):
+        for received, seen in received_words(code, file, channel, llr_sign):
             for part in np.split(received, range(step, len(received), step)):
                 write(lines(part, seen))
                 words += len(part)

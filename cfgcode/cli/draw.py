@@ -1,7 +1,8 @@
-import logging
-from typing import Annotated
+from __future__ import annotations
 
-from typer import Option
+import logging
+
+import click
 
 import cfgcode
 from cfgcode.cli import options
@@ -15,51 +16,53 @@ from cfgcode.files.words import WordFile
 logger = logging.getLogger(__name__)
 
 
+@click.command()
+@options.code
+@options.words
+@click.option(
+    "-o", "--output", metavar="FILE", help="A .svg, .png, .pdf or .dot file. Without it, DOT is printed."
+)
+@options.channel
+@options.llr_sign
+@click.option("--message", metavar="BITS", help="Draw this message, and read no word.")
+@click.option("--word", type=click.IntRange(1), help="Which word of FILE; by default the first.")
+@click.option("--depth", type=click.IntRange(0), help="Fold the tree below this depth.")
+@options.flag("--refinement", "Draw each iteration of coarse-to-fine.")
 def command(
-    code: options.Code,
-    file: options.Words = None,
-    output: Annotated[
-        str | None, Option("--output", "-o", help=".svg, .png, .pdf or .dot; by default, DOT is printed.")
-    ] = None,
-    channel: options.Channel = None,
-    message: Annotated[
-        str | None, Option(metavar="BITS", help="Draw this message, and read no word.")
-    ] = None,
-    word: Annotated[int | None, Option(min=1, help="Which word of FILE; by default the first.")] = None,
-    depth: Annotated[int | None, Option(min=0, help="Fold the tree below this depth.")] = None,
-    refinement: Annotated[
-        bool, Option("--refinement", help="Draw each iteration of coarse-to-fine.")
-    ] = False,
-    llr_sign: options.LlrSign = None,
-    matrix: options.Matrix = None,
-    form: options.Format = None,
-    variable: options.Variable = None,
-    layout: options.Layout = None,
+    code: cfgcode.Grammar,
+    file: WordFile,
+    output: str | None,
+    channel: str | None,
+    llr_sign: str | None,
+    message: str | None,
+    word: int | None,
+    depth: int | None,
+    refinement: bool,
 ) -> None:
     """Draw the derivation of a decoded word, or of a message."""
     if output:
         format_of(output)
-    loaded, bits, received, seen = cfgcode.load(code, matrix=matrix), None, None, None
+    bits, received, seen = None, None, None
     if message is not None:
         text = message.replace(" ", "").replace(",", "")
-        if file or len(text) != loaded.dimension or text.strip("01"):
+        if file.path or len(text) != code.dimension or text.strip("01"):
             raise InputError(
-                f"--message takes the {loaded.dimension} bits of one message, and then no FILE is read."
+                f"--message takes the {code.dimension} bits of one message, and then no FILE is read."
             )
         bits = list(map(int, text))
     else:
         wanted, passed = (word or 1) - 1, 0
-        for values, own in received_words(loaded, WordFile(file, form, variable, layout), channel, llr_sign):
+        for values, own in received_words(code, file, channel, llr_sign):
             if passed <= wanted < passed + len(values):
                 received, seen = values[wanted - passed], own
             passed += len(values)
         if received is None:
             raise InputError(
-                f"{place_of(file)} has {passed} words, so there is no word {wanted + 1} to draw."
+                f"{place_of(file.path)} has {passed} words, so there is no word {wanted + 1} to draw."
             )
         if passed > 1 and word is None:
             logger.info("drawing the first of %d words. --word picks another.", passed)
-    picture = cfgcode.draw(loaded, received, seen, message=bits, depth=depth, refinement=refinement)
+    picture = cfgcode.draw(code, received, seen, message=bits, depth=depth, refinement=refinement)
     if output:
         picture.save(output)
     else:

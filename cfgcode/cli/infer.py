@@ -1,32 +1,33 @@
+from __future__ import annotations
+
 import logging
 import math
-from typing import Annotated
 
-from typer import Argument, Option
+import click
 
+import cfgcode
 from cfgcode import naming
 from cfgcode.cli import options
 from cfgcode.cli.printing import json_line, printer, table
 from cfgcode.errors import in_figures
-from cfgcode.graphs import read_uai
 
 logger = logging.getLogger(__name__)
 
 
+@click.command()
+@click.argument("model")
+@click.option("--evidence", metavar="FILE", help="Observed values, in the UAI format.")
+@click.option(
+    "--order", metavar="VARIABLES", help="The order of elimination, with commas; by default min-fill."
+)
+@click.option("--draw", metavar="FILE", help="Also draw the dependency graph.")
+@options.json
+@options.memory
 def command(
-    model: Annotated[str, Argument(metavar="MODEL.uai", help="A factor graph in the UAI format.")],
-    evidence: Annotated[
-        str | None, Option(metavar="FILE", help="Observed values, in the UAI format.")
-    ] = None,
-    order: Annotated[
-        str | None, Option(help="The variables in order of elimination; by default min-fill.")
-    ] = None,
-    draw: Annotated[str | None, Option(metavar="FILE", help="Also draw the dependency graph.")] = None,
-    json: options.Json = False,
-    memory: options.Memory = options.MEMORY,
+    model: str, evidence: str | None, order: str | None, draw: str | None, json: bool, memory: int
 ) -> None:
     """Find a factor graph's total, likeliest configuration and marginals."""
-    graph = read_uai(model, evidence, memory=options.amount(memory, "--memory"))
+    graph = cfgcode.graphs.read_uai(model, evidence, memory=memory)
     if draw:
         graph.draw().save(draw)
     given = None if order is None else list(map(naming.whole, order.replace(",", " ").split()))

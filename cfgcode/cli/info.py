@@ -1,8 +1,9 @@
+from __future__ import annotations
+
 import sys
-from typing import Annotated
 
 import attrs
-from typer import Option
+import click
 
 import cfgcode
 from cfgcode.cli import options
@@ -12,14 +13,13 @@ from cfgcode.errors import in_figures
 _MOST_LEVELS = 16
 
 
-def command(
-    code: options.Code,
-    weights: Annotated[bool, Option("--weights", help="Count the codewords of each weight.")] = False,
-    json: options.Json = False,
-    matrix: options.Matrix = None,
-) -> None:
+@click.command()
+@options.code
+@options.flag("--weights", "Count the codewords of each weight.")
+@options.json
+def command(code: cfgcode.Grammar, weights: bool, json: bool) -> None:
     """Show a code's length, dimension, distance and cost."""
-    facts = cfgcode.info(cfgcode.load(code, matrix=matrix), weights=weights)
+    facts = cfgcode.info(code, weights=weights)
     sys.set_int_max_str_digits(0)
     with printer(None) as write:
         write([_as_json(facts)] if json else _as_text(facts))

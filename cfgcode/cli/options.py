@@ -1,50 +1,85 @@
 """The arguments and options that several commands share."""
 
+import functools
 import re
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
-from typer import Argument, Option
+import click
 
+import cfgcode
 from cfgcode import limits
-from cfgcode.errors import InputError, in_bytes
+from cfgcode.errors import in_bytes
+from cfgcode.files.words import WordFile
 
-Code = Annotated[str, Argument(metavar="CODE", help="A name such as rm:2,6, a shipped grammar, or a file.")]
-Words = Annotated[str | None, Argument(metavar="[FILE]", help="One word a line; by default, standard input.")]
-Matrix = Annotated[str | None, Option(help="What a matrix file holds: generator or parity-check.")]
-Channel = Annotated[
-    str | None, Option(help="Such as awgn:sigma=1 or bsc:p=0.05. Without it, values are LLRs.")
-]
-LlrSign = Annotated[
-    str | None, Option(help="The bit that a positive LLR favours: 0 (default), or 1 as in Sionna and CommPy.")
-]
-Format = Annotated[
-    Literal["text", "npy", "mat", "float32"] | None,
-    Option("--format", case_sensitive=False, help="Of FILE; by default, from its name."),
-]
-Variable = Annotated[str | None, Option(help="The array to read from a .mat file.")]
-Layout = Annotated[
-    Literal["rows", "columns"] | None, Option(case_sensitive=False, help="Where the words of an array lie.")
-]
-Json = Annotated[bool, Option("--json", help="Print JSON.")]
-Output = Annotated[str | None, Option("--output", "-o", help="A file to write; by default, standard output.")]
-Budget = Annotated[str, Option(help="The operations that a search may spend on one word.")]
-Memory = Annotated[str, Option(help="The memory to work in, such as 500MB or 8GB.")]
+Command: TypeAlias = Callable[..., None]
 
-BUDGET, MEMORY = f"{limits.BUDGET:g}", in_bytes(limits.MEMORY)
-
-_MULTIPLES = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
+_AMOUNT = re.compile(r"([0-9]{1,30}(?:\.[0-9]*)?(?:e\+?[0-9]{1,2})?) ?([kmgt]?)(i?)b?")
 
 
-def amount(text: str, flag: str) -> int:
+def amount(text: str) -> int:
     """A count written in full, with an exponent, or with a unit.
 
-    >>> amount("1e6", "--frames"), amount("1.5GB", "--memory"), amount("2KiB", "--memory")
+    >>> amount("1e6"), amount("1.5GB"), amount("2KiB")
     (1000000, 1500000000, 2048)
     """
-    match = re.fullmatch(
-        r"([0-9]{1,30}(?:\.[0-9]*)?(?:e\+?[0-9]{1,2})?) ?([kmgt]?)(i?)b?", text.lower().replace("_", "")
+    match = _AMOUNT.fullmatch(str(text).lower().replace("_", ""))
+    value = (
+        round(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
+        if match
+        else 0
     )
-    value = round(float(match[1]) * (1024 if match[3] else 1000) ** _MULTIPLES[match[2]]) if match else 0
     if value < 1:
-        raise InputError(f"{flag} takes an amount from 1 up, such as 1000, 1e9 or 500M; not '{text}'.")
+        raise ValueError(f"expected an amount from 1 up, such as 1000, 1e9 or 500M, not '{text}'.")
     return value
+
+
+def flag(name: str, text: str) -> Callable[[Command], Command]:
+    return click.option(name, is_flag=True, help=text)
+
+
+def _choice(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+json = flag("--json", "Print JSON.")
+output = click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+matrix = click.option("--matrix", metavar="KIND", help="What a matrix file holds: generator or parity-check.")
+channel = click.option("--channel", help="Such as awgn:sigma=1 or bsc:p=0.05. Without it, values are LLRs.")
+llr_sign = click.option(
+    "--llr-sign", metavar="BIT", help="The bit that a positive LLR favours: 0, or 1 as in Sionna and CommPy."
+)
+budget = click.option(
+    "--budget", type=amount, default=f"{limits.BUDGET:g}", help="Operations to search one word."
+)
+memory = click.option("--memory", type=amount, default=in_bytes(limits.MEMORY), help="Memory to work in.")
+
+
+def code(command: Command) -> Command:
+    """CODE and --matrix, passed on as the loaded `code`."""
+
+    @click.argument("code")
+    @matrix
+    @functools.wraps(command)
+    def loading(code: str, matrix: str | None, **rest: Any) -> None:
+        command(code=cfgcode.load(code, matrix=matrix), **rest)
+
+    return loading
+
+
+def words(command: Command) -> Command:
+    """FILE and the options that say how to read it, passed on as `file`."""
+
+    @click.argument("file", required=False)
+    @click.option(
+        "--format", type=_choice("text", "npy", "mat", "float32"), help="Of FILE, if its name does not say."
+    )
+    @click.option("--variable", metavar="NAME", help="The array to read from a .mat file.")
+    @click.option("--layout", type=_choice("rows", "columns"), help="Where the words of an array lie.")
+    @functools.wraps(command)
+    def opening(
+        file: str | None, format: str | None, variable: str | None, layout: str | None, **rest: Any
+    ) -> None:
+        command(file=WordFile(file, format, variable, layout), **rest)
+
+    return opening

@@ -1,20 +1,17 @@
-from typing import Annotated
+from __future__ import annotations
 
-from typer import Argument, Option
+import click
 
 import cfgcode
+from cfgcode.cli import options
 
 
-def command(
-    files: Annotated[list[str], Argument(metavar="FILE.csv...", help="Results of simulate.")],
-    output: Annotated[str, Option("--output", "-o", help="A .png, .svg or .pdf file to write.")],
-    published: Annotated[
-        str | None, Option(help="A CSV of code, ebn0 and fer to lay over the curves.")
-    ] = None,
-    ber: Annotated[bool, Option("--ber", help="Plot bit error rates.")] = False,
-    calibration: Annotated[
-        bool, Option("--calibration", help="Plot the posterior against the share right.")
-    ] = False,
-) -> None:
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file to write.")
+@click.option("--published", metavar="FILE", help="A CSV of code, ebn0 and fer to lay over the curves.")
+@options.flag("--ber", "Plot bit error rates.")
+@options.flag("--calibration", "Plot the posterior against the share decoded rightly.")
+def command(files: tuple[str, ...], output: str, published: str | None, ber: bool, calibration: bool) -> None:
     """Plot error rates, or how well the posterior is calibrated."""
     cfgcode.plot(files, output, published=published, ber=ber, calibration=calibration)

@@ -17,7 +17,7 @@ _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 
 @contextlib.contextmanager
 def printer(path: str | None) -> Iterator[Callable[[Iterable[str]], None]]:
-    """A function that writes lines to a file, which is replaced only if all goes well, or to standard output."""
+    """A function that writes lines to standard output, or to a file that is replaced if all goes well."""
     with (
         contextlib.nullcontext(sys.stdout.buffer) if path in (None, "-") else replacing(path or "") as stream
     ):

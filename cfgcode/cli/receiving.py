@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+import cfgcode
 from cfgcode.arrays import Floats
 from cfgcode.channels.base import ERASURE, Channel
 from cfgcode.channels.memoryless import LLR, Hard
-from cfgcode.channels.names import channel as channel_of
 from cfgcode.errors import InputError
 from cfgcode.files.text import place_of
 from cfgcode.files.words import Batch, WordFile
-from cfgcode.grammar.model import Grammar
 
 logger = logging.getLogger(__name__)
 
@@ -20,13 +19,13 @@ _SIGNS = {"0": 1, "1": -1, "-1": -1, "komm": 1, "sionna": -1, "commpy": -1}
 
 
 def received_words(
-    code: Grammar, file: WordFile, name: str | None, llr_sign: str | None
+    code: "cfgcode.Grammar", file: WordFile, name: str | None, llr_sign: str | None
 ) -> Iterator[tuple[Floats, Channel]]:
     if llr_sign is not None and (name or llr_sign.lower() not in _SIGNS):
         raise InputError(
             "--llr-sign is 0 or 1, the bit that a positive LLR favours, and goes without --channel."
         )
-    channel = channel_of(name, code) if name else None
+    channel = cfgcode.channel(name, code) if name else None
     shape, guessed = channel.symbol_shape if channel else (), False
     for batch in file.batches(code.length * int(np.prod(shape))):
         if channel is None:

@@ -1,11 +1,13 @@
+from __future__ import annotations
+
 import contextlib
 import math
 import sys
 from collections.abc import Callable, Iterator
-from typing import Annotated
+from typing import Any
 
 import attrs
-from typer import Option
+import click
 
 import cfgcode
 from cfgcode import limits
@@ -13,54 +15,43 @@ from cfgcode.cli import options
 from cfgcode.cli.printing import json_line, printer, table
 from cfgcode.errors import InputError
 from cfgcode.files.text import plain
-from cfgcode.simulation.points import Point
 
 _MOST_POINTS = 10_000
 
 
+@click.command()
+@options.code
+@click.option("--ebn0", metavar="VALUES", help="In dB: START:STOP:STEP, or values with commas.")
+@click.option("--channel", default="awgn", help="The channel, less the parameter that is swept.")
+@click.option("--sweep", metavar="NAME=VALUES", help="Another parameter, as in p=0.01:0.1:0.01.")
+@click.option(
+    "--errors", type=options.amount, help="End a point at this many frame errors; 100 if no limit is given."
+)
+@click.option("--frames", type=options.amount, help="End a point at this many frames; by default 1e7.")
+@click.option(
+    "--decoder", "decoders", multiple=True, help="Compare hard, memoryless or module:function. Repeatable."
+)
+@click.option("--seed", default=0, help="Fixes every count.")
+@click.option("-o", "--output", metavar="FILE", help="A CSV file to add to, and to resume from.")
+@click.option("--workers", type=int, help="Local processes; by default one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.flag("--posterior", "Gather what plot --calibration needs.")
+@options.json
+@options.budget
+@options.memory
 def command(
-    code: options.Code,
-    ebn0: Annotated[str | None, Option(help="In dB: START:STOP:STEP, or values with commas.")] = None,
-    channel: Annotated[str, Option(help="The channel, less the parameter that is swept.")] = "awgn",
-    sweep: Annotated[str | None, Option(help="Another parameter, as in p=0.01:0.1:0.01.")] = None,
-    errors: Annotated[
-        str | None, Option(help="Stop a point at this many frame errors; 100 if no limit is given.")
-    ] = None,
-    frames: Annotated[str | None, Option(help="Stop a point at this many frames; by default 1e7.")] = None,
-    decoder: Annotated[
-        list[str] | None, Option(help="Compare hard, memoryless or module:function. Repeatable.")
-    ] = None,
-    seed: Annotated[int, Option(help="Fixes every count.")] = 0,
-    output: Annotated[
-        str | None, Option("--output", "-o", help="A CSV file to add to, and to resume from.")
-    ] = None,
-    workers: Annotated[int | None, Option(help="Local processes; by default one for each core.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    posterior: Annotated[bool, Option("--posterior", help="Gather what plot --calibration needs.")] = False,
-    json: options.Json = False,
-    budget: options.Budget = options.BUDGET,
-    memory: options.Memory = options.MEMORY,
-    matrix: options.Matrix = None,
+    ebn0: str | None, sweep: str | None, errors: int | None, frames: int | None, json: bool, **rest: Any
 ) -> None:
     """Measure error rates, and other decoders' gaps to maximum likelihood."""
     name, _, listed = (sweep or "").partition("=")
+    if errors or frames:
+        rest |= {"errors": errors} | ({"frames": frames} if frames else {})
     with _progress() as progress:
         points = cfgcode.simulate(
-            cfgcode.load(code, matrix=matrix),
-            None if ebn0 is None else values_of(ebn0, "--ebn0"),
-            channel=channel,
+            ebn0=None if ebn0 is None else values_of(ebn0, "--ebn0"),
             sweep={name.strip(): values_of(listed, "--sweep NAME=")} if sweep else None,
-            errors=options.amount(errors or "100", "--errors") if errors or not frames else None,
-            frames=options.amount(frames or "1e7", "--frames"),
-            decoders=decoder or (),
-            seed=seed,
-            output=output,
-            workers=workers,
-            scheduler=scheduler,
-            posterior=posterior,
-            budget=options.amount(budget, "--budget"),
-            memory=options.amount(memory, "--memory"),
             progress=progress,
+            **rest,
         )
     with printer(None) as write:
         write(map(_as_json, points) if json else _as_table(points))
@@ -90,7 +81,7 @@ def values_of(text: str, flag: str) -> list[float]:
 
 
 @contextlib.contextmanager
-def _progress() -> Iterator[Callable[[Point], None] | None]:
+def _progress() -> Iterator[Callable[[cfgcode.Point], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -103,12 +94,12 @@ def _progress() -> Iterator[Callable[[Point], None] | None]:
         )
 
 
-def _as_json(point: Point) -> str:
+def _as_json(point: cfgcode.Point) -> str:
     derived = {name: getattr(point, name) for name in ("fer", "ber", "interval", "bounds")}
     return json_line(attrs.asdict(point) | derived)
 
 
-def _as_table(points: list[Point]) -> list[str]:
+def _as_table(points: list[cfgcode.Point]) -> list[str]:
     rows = []
     for point in points:
         gaussian = {

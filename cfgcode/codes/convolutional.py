@@ -120,7 +120,7 @@ def _chain(steps: Iterable[_Link]) -> list[Node]:
     for link in links:
         plan, view = reached(link, view)
         plans.append(plan)
-    rest, silent, states_that_can_be_silent = EMPTY, (), cache(_silent_states)
+    rest, silent, states_that_can_be_silent = EMPTY, tuple[int, ...](), cache(_silent_states)
     for rules, outputs in reversed(plans):
         silent = states_that_can_be_silent(rules, silent)
         if outputs != EMPTY or rest != EMPTY:

@@ -27,7 +27,7 @@ def from_generator(generator: ArrayLike, *, reorder: bool = True) -> Grammar:
         raise InputError(
             "the rows of a generator matrix must be independent, but (counting from 0) "
             + "; ".join(map(_dependence, relations[:5]))
-            + f". Remove the {len(relations)} dependent ones, or give it as a parity-check matrix if it is one."
+            + ". Remove the dependent rows, or give the matrix as parity checks if that is what it holds."
         )
     return compile_linear(matrix, reorder=reorder)
 

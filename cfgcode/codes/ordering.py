@@ -54,7 +54,7 @@ def _light_words_first(rows: list[int], length: int, rng: random.Random) -> Ints
 
     A short stretch then holds a large subcode, which is what leaves a node few states.
     """
-    covered, words = 0, []
+    covered, words = 0, list[int]()
     while True:
         rows = _rebased(rows, ~covered, rng)
         sums = (row ^ other for row in rows[:8] for other in rows if other != row)

@@ -9,7 +9,7 @@ Only the low bits of a label vary at a node. They are its state; the rest is fix
 
 from collections.abc import Callable
 from math import comb
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
@@ -64,7 +64,7 @@ class Bent(Computed):
     twists: list[Twist]
 
     @property
-    def _dtype(self) -> type:
+    def _dtype(self) -> Any:
         return gf2.integers(self.fields[-1].z_at + self.fields[-1].bits + 1)
 
     def child_labels(self, labels: Ints, choices: Ints) -> tuple[Ints, Ints]:
@@ -120,7 +120,7 @@ class _Level:
         states = [(x ^ z, x) for x, z in (_x_and_z(fields, bit) for bit in gf2.units(state_bits))]
         self.linear = Affine.of(pairs, states)
         self.child_bits = max(self.linear.left, default=0).bit_length()
-        if len(fields) and fields[-1].child_at + fields[-1].bits == 1:
+        if fields[-1].child_at + fields[-1].bits == 1:
             self.child_bits = 1  # the children are bits, whether or not they vary
 
     def rules(self, fixed: int, twists: Callable[[int], Twist] | None) -> tuple[Rules, int, int]:

@@ -22,8 +22,8 @@ def with_message_leaves(code: Grammar) -> Grammar:
         return tapped_matrix(code.generator, code.leaf_order)
     if not code.uniform:
         raise InputError(
-            f"the message bits of {code.name} have no LLRs or priors: some symbols at one node have different "
-            "numbers of productions, or not a power of two, so a message is a rank and each of its bits "
+            f"the message bits of {code.name} have no LLRs or priors: at some node the symbols do not all "
+            "have the same power of two of productions, so a message is a rank, and each of its bits "
             "depends on the whole derivation. Use the code bits."
         )
     return _tapped_choices(code)
@@ -64,7 +64,7 @@ def _tapped_choices(code: Grammar) -> Grammar:
 
 
 def _tap(rules: Rules) -> tuple[Rules, Rules]:
-    """The rules with (right child, choice) as their right child, and the rules that take that pair apart."""
+    """The rules with (right child, choice) as their right child, and rules that take that pair apart."""
     bits = rules.choice_bits or 0
     if isinstance(rules, Affine):
         pairs = [right << bits | (1 << at) % (1 << bits) for at, right in enumerate(rules.right)]
@@ -85,7 +85,7 @@ def _tap(rules: Rules) -> tuple[Rules, Rules]:
 
 
 def _tapped_positions(code: Grammar) -> Ints:
-    """A choice's leaves come after the last leaf of its node, and after those of deeper nodes that end there."""
+    """A choice's leaves follow the last leaf of its node, and those of deeper nodes that end there."""
     tree, derivations = code.tree, code.derivations
     lengths = np.array(spans(code.nodes))[tree.node]
     branches = np.repeat(derivations.branches, derivations.bits)

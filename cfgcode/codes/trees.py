@@ -48,7 +48,8 @@ def cheapest_layout(generator: Bits, checks: Bits, order: Ints) -> Layout:
         inside = shortened[start, stop]
         states = stop - start - dual_shortened[start, stop] - inside
         choices = inside - shortened[start, middle] - shortened[middle, stop]
-        return np.ldexp(np.ldexp(2.0, np.minimum(choices, _MOST_BITS)) - 1, np.minimum(states, _MOST_BITS))
+        each = np.ldexp(2.0, np.minimum(choices, _MOST_BITS)) - 1
+        return np.asarray(np.ldexp(each, np.minimum(states, _MOST_BITS)))
 
     operations, cut = (_best_of_all if length <= _LONGEST_OPTIMISED else _chain_or_balanced)(length, cost)
     return Layout(operations, order, duals, cut)

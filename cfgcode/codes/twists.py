@@ -30,10 +30,10 @@ class Cyclic:
     size: int
 
     def apply(self, x: Ints, z: Ints) -> Ints:
-        return (x + z) % self.size
+        return np.asarray((x + z) % self.size)
 
     def solve(self, x: Ints, twisted: Ints) -> Ints:
-        return (twisted - x) % self.size
+        return np.asarray((twisted - x) % self.size)
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +54,7 @@ def tabulate(twist: TwistFunction, size: int) -> Square:
     values = np.array([[twist(x, z, size) for z in range(size)] for x in range(size)])
     each = np.arange(size)
     for wrong, rule in (
-        (values[:, 0] != each, "twist(x, 0) must be x, which fails for x"),
+        (values.T[0] != each, "twist(x, 0) must be x, which fails for x"),
         ((np.sort(values, 0).T != each).any(1), "x -> twist(x, z) must be a permutation, which fails for z"),
         ((np.sort(values, 1) != each).any(1), "z -> twist(x, z) must be a permutation, which fails for x"),
     ):

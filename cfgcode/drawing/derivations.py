@@ -126,7 +126,7 @@ def _derivation(bits: _Bits, title: str, depth: int | None) -> Picture:
     states = code.derivations.states(code.derivations.choices(bits.word[None])[0].tolist())
 
     def name(site: int) -> str | None:
-        return code.nodes[tree.node[site - tree.first_branch]].name(states[site])
+        return code.nodes[int(tree.node[site - tree.first_branch])].name(states[site])
 
     items, graph = (
         visible(tree, lambda site: name(site) is None, depth, _WIDEST, limits.NODES_DRAWN),

@@ -30,13 +30,13 @@ class Item:
     height: int = 0
     width: float = 0.0
     free: float = 0.0  # where its next child starts
-    xs: list[float] = attrs.Factory(list)
+    xs: list[float] = attrs.Factory(list)  # of its children, or its own
 
 
 def visible(
     tree: Tree, hidden: Callable[[int], bool], depth: int | None, widest: int, most: int
 ) -> list[Item]:
-    """The items to draw, level by level. Without a `depth`, as deep as `widest` ends and `most` items allow."""
+    """The items to draw, level by level; without a `depth`, while `widest` ends and `most` items allow."""
     items = [Item(tree.sites - 1, None)]
     level, ends, reached = items.copy(), 1, 0
     while (parents := [item for item in level if item.site >= tree.first_branch]) and reached != depth:
@@ -54,7 +54,7 @@ def visible(
 
 
 def _children(tree: Tree, site: int, hidden: Callable[[int], bool], most: int) -> list[int]:
-    found, pending = [], [site]
+    found, pending = list[int](), [site]
     while pending and len(found) <= most:
         own = pending.pop()
         if own == site or (own >= tree.first_branch and hidden(own)):

@@ -127,7 +127,7 @@ def _words(
     if (first := next(rows, None)) is None:
         return
     length = len(first[1]) if length is None else length
-    width, word, start = 1 if len(first[1]) == 1 and length else length, [], first[0]
+    width, word, start = 1 if len(first[1]) == 1 and length else length, list[float](), first[0]
     for line, values in chain([first], rows):
         if len(values) != width:
             expected = (

@@ -36,14 +36,14 @@ class Derivations:
         return bits[self.tree.node[self.branches]]
 
     @cached_property
-    def dtype(self) -> type:
+    def dtype(self) -> Any:
         return gf2.integers(self.bits.max(initial=0))
 
     def walk(self, downward: bool) -> Iterator[tuple[int, Rules, int, int, int]]:
         """Each branch as its site, rules, child sites and column."""
         tree, step = self.tree, -1 if downward else 1
         sites = range(tree.first_branch, tree.sites)[::step]
-        columns = (memoryview(array[::step]) for array in (tree.node, tree.left, tree.right, self.column))
+        columns = (array[::step].data for array in (tree.node, tree.left, tree.right, self.column))
         for site, node, left, right, column in zip(sites, *columns):
             yield site, self.nodes[node].rules, left, right, column
 

@@ -1,5 +1,6 @@
 """Minimum distance and weight distribution, by dynamic programming on the grammar."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import attrs
@@ -21,7 +22,7 @@ _REMEDY = "Use a smaller code."
 _Pair = tuple[Floats, Floats]
 
 
-def _require(nodes: tuple[Node, ...], power: int) -> None:
+def _require(nodes: Sequence[Node], power: int) -> None:
     sizes = [node.rules.productions**power for node in nodes[FIRST_BRANCH:]]
     what = "the distance takes {} steps"
     limits.require(sum(sizes) + _STEPS_PER_NODE * len(sizes), _MOST_STEPS, what, _REMEDY)

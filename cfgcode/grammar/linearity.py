@@ -28,8 +28,8 @@ def affine_hull(code: Grammar) -> tuple[int, tuple[int, ...]]:
     steps = sum(node.rules.productions for node in code.nodes[FIRST_BRANCH:])
     steps = max(steps, len(code.nodes) * code.dimension // 4, code.length * code.dimension // 64)
     limits.require(steps, _MOST_STEPS, "testing for linearity takes {} steps", "Use a smaller grammar.")
-    leaves: list[_Hull] = [(0, np.array([0], object), ()), (1, np.array([0, 1], object), ())]
-    _, words, basis = at_root(fold(code.nodes, *leaves, _join))
+    empty: _Hull = 0, np.array([0], object), ()
+    _, words, basis = at_root(fold(code.nodes, empty, (1, np.array([0, 1], object), ()), _join))
     vectors = [int(words[0]), *basis]
     if code.positions is not None:
         vectors = gf2.pack(gf2.unpack(vectors, code.length)[:, np.argsort(code.positions)])

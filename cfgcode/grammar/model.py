@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -44,7 +44,7 @@ class Grammar:
     array([0, 1, 0, 0, 1, 1, 0, 1], dtype=uint8)
     """
 
-    nodes: tuple[Node, ...] = attrs.field(converter=tuple)  # children first; the root is last
+    nodes: Sequence[Node]  # children first; the root is last
     name: str = "grammar"
     positions: Ints | None = None  # the codeword's bit at each leaf, where that is not left to right
     generator: Bits | None = None  # the message map, where messages do not choose productions

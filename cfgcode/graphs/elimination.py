@@ -86,7 +86,7 @@ class Elimination:
             values[departure : departure + 1] = [value] * (departure < count)
             for variable in reversed(range(departure)):
                 scope, logs = self.tables[variable]
-                column = logs[(slice(None), *(values[other] for other in scope[1:]))]
+                column = logs.T[tuple(values[other] for other in scope[:0:-1])]
                 values[variable] = best = int(column.argmax())
                 for other, loss in enumerate((column[best] - column).tolist()):
                     if other != best and loss < np.inf:

@@ -23,7 +23,7 @@ Order: TypeAlias = Iterable[Hashable] | None
 
 @attrs.frozen
 class Configuration:
-    """A value for every variable, ln of the product of the factors there, and its probability given the evidence."""
+    """A value for each variable, ln of the factors' product there, and its probability given the evidence."""
 
     values: dict[Hashable, int]
     log_weight: float
@@ -37,7 +37,8 @@ class FactorGraph:
     and a table with an axis for each of its variables: of weights or, with `log`, of their logarithms.
     Every question takes an `order` of elimination, by default min-fill, and stays within `memory` bytes.
 
-    >>> graph = FactorGraph({"rain": 2, "wet": 2}, [(["rain"], [0.8, 0.2]), (["rain", "wet"], [[0.9, 0.1], [0, 1]])])
+    >>> factors = [(["rain"], [0.8, 0.2]), (["rain", "wet"], [[0.9, 0.1], [0, 1]])]
+    >>> graph = FactorGraph({"rain": 2, "wet": 2}, factors)
     >>> graph.given({"wet": 1}).marginal(["rain"]).round(3)
     array([0.286, 0.714])
     """
@@ -198,7 +199,7 @@ class FactorGraph:
 
 
 def hidden_markov(initial: ArrayLike, transition: ArrayLike, likelihoods: ArrayLike) -> FactorGraph:
-    """A chain whose variable t is the state at time t, and `likelihoods[t, s]` is P(observation t | state s)."""
+    """A chain whose variable t is the state at time t. `likelihoods[t, s]` is P(observation t | s)."""
     seen = as_floats(likelihoods, "likelihoods")
     if seen.ndim != 2 or not seen.size:
         raise InputError(

@@ -13,7 +13,7 @@ BYTES_PER_ENTRY = 32  # a table, its belief and the temporaries of a sum
 
 @attrs.frozen
 class Schedule:
-    """`boundary` is the most neighbours that a variable has at its turn; `operations`, the entries of all tables."""
+    """`boundary` is the most neighbours of a variable at its turn; `operations`, all tables' entries."""
 
     order: tuple[Hashable, ...]
     boundary: int

@@ -80,7 +80,7 @@ def _choose(
 
 @helper
 def _trace(program: Program, chart: Chart, count: int, states: Ints, choices: Ints, leads: Floats) -> None:
-    """Fill `states`, a row for each site, and `choices` and `leads`, a row for each column and a spare one."""
+    """Fill `states`, by site, and `choices` and `leads`, by column; their last rows are spare."""
     last, pool = len(program.steps) - 1, program.pool
     for index in range(last, -1, -1):
         step, own = program.steps[index], states[len(states) - 1 - last + index]

@@ -25,13 +25,13 @@ class Rows(NamedTuple):
 
 
 class Chart(Rows):
-    dtype: type = np.float64
+    dtype: Any = np.float64
     zero = math.inf
     one = 0.0
 
     @classmethod
     def lanes(cls) -> int:
-        return ROW_BYTES // np.dtype(cls.dtype).itemsize
+        return ROW_BYTES // int(np.dtype(cls.dtype).itemsize)
 
     @property
     def width(self) -> int:
@@ -65,7 +65,7 @@ C = TypeVar("C", bound=Chart)
 
 @contextlib.contextmanager
 def borrowed(kind: type[C], rows: int, wide: bool = True) -> Iterator[C]:
-    """A chart, aligned as vector loads need. Small ones are used again: fresh pages cost more than a parse."""
+    """A chart, aligned as vector loads need. Small ones are used again, as fresh pages are slow."""
     size = rows * (ROW_BYTES if wide else np.dtype(kind.dtype).itemsize)
     try:
         memory = _spare.pop()

@@ -8,10 +8,13 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding, ir
+from numba import extending
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from cfgcode.kernels.charts import Chart, LogSum, Quantised, SumProduct
+
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 _HAS_FMA = binding.get_host_cpu_features().get("fma", False)
 _NEGLIGIBLE = -40.0  # e to this is below the rounding of a sum

@@ -49,7 +49,7 @@ def check(grammar: Grammar) -> None:
             table.first[-1],
             table.productions if table.costs is None else len(table.costs),
         ]
-        sound = table.states and table.first[0] == 0 and (np.diff(table.first) > 0).all()
+        sound = bool(table.states and table.first[0] == 0 and (np.diff(table.first) > 0).all())
         if not sound or set(counts) != {table.productions} or min(table.left.min(), table.right.min()) < 0:
             return ()
         return (
@@ -158,8 +158,8 @@ def inside_outside(grammar: Grammar) -> Lowered:
         forms[index] = [
             form(own, side, grammar.nodes[child].rules.states) for side, child in enumerate(children)
         ]
-    children = np.stack([tree.left, tree.right], axis=1)[::-1]
-    child, sibling = children.ravel(), children[:, ::-1].ravel()
+    pairs = np.stack([tree.left, tree.right], axis=1)[::-1]
+    child, sibling = pairs.ravel(), pairs[:, ::-1].ravel()
     parent = np.repeat(np.arange(tree.first_branch, tree.sites)[::-1], 2)
     steps = np.zeros((len(child), p.RESCALE + 1), np.int32)
     steps[:, p.FORM], steps[:, p.OUT] = forms[tree.node[::-1]].ravel(), outer[child]
@@ -174,7 +174,7 @@ def _rescaled_outside(grammar: Grammar, child: Ints, parent: Ints, sibling: Ints
     below = grammar.derived(_unscaled)
     above, flags = [0] * len(below), np.zeros(len(child), np.int32)
     added = np.where(below < _UNSCALED_LEAVES, below, 1)[sibling]
-    for step, (own, source, more) in enumerate(zip(*map(memoryview, (child, parent, added)))):
+    for step, (own, source, more) in enumerate(zip(child.data, parent.data, added.data)):
         above[own] = above[source] + more
         if above[own] >= _UNSCALED_LEAVES:
             above[own], flags[step] = 0, p.UNCOUNTED

@@ -97,7 +97,7 @@ def parse(layout: Layout, forest: Forest) -> int:
 
 @kernel
 def refine(forest: Forest, used: int, llrs: Floats) -> int:
-    """Step 6: halve each super-state of the best derivation that is not one state. Returns the number in use."""
+    """Step 6: halve the best derivation's super-states, but single states. Returns the number in use."""
     states = forest.states
     for site in range(len(forest.newest)):
         own = forest.derivation[site]

@@ -65,7 +65,8 @@ def require_fit(grammar: Grammar, memory: int, what: str, remedy: str, copies: i
     if not fits(grammar, memory, False, copies):
         raise TooLargeError(
             f"{what} of {grammar.name} needs a chart of {in_bytes(copies * chart_bytes(grammar, False))} and "
-            f"{in_figures(grammar.operations)} operations a word; the memory allowed is {in_bytes(memory)}. {remedy}"
+            f"{in_figures(grammar.operations)} operations a word; the memory allowed is {in_bytes(memory)}. "
+            f"{remedy}"
         )
 
 
@@ -97,7 +98,7 @@ def parts_of(grammar: Grammar, words: int, chart: Chart) -> Iterator[slice]:
 def best_of(
     grammar: Grammar, values: Ints, kind: type[Chart], wide: bool, with_choices: bool
 ) -> tuple[Found, Floats]:
-    """The best derivations by a full chart; and for a `Quantised` one, each choice's lead over the next best."""
+    """The best derivations by a full chart, and from a `Quantised` one each choice's lead."""
     program, count = grammar.derived(lowering.inside, True).program, len(values)
     lanes, columns = kind.lanes() if wide else 1, len(grammar.derivations.branches)
     groups, states = -(-count // lanes), np.zeros((grammar.tree.sites, lanes), np.int32)

@@ -27,7 +27,7 @@ def collect(
 ) -> Result:
     """Parse all words. With `listed`, the parser finds that many derivations for each."""
     code, each = problem.code, listed or 1
-    rows, shape = problem.count * each, problem.shape + (listed,) * (listed is not None)
+    rows, shape = problem.count * each, problem.shape if listed is None else (*problem.shape, listed)
     codeword, message = np.empty((rows, code.length), np.uint8), np.empty((rows, code.dimension), np.uint8)
     exact, impossible, has_message = np.empty((3, rows), bool)
     operations, iterations = np.empty((2, rows), np.int64)

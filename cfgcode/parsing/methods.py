@@ -30,8 +30,7 @@ class _SearchOrParse(Parser):
         found = self._search(values)
         if (hard := np.asarray(found.gaps) > 0).any():
             again = self._parse(values[hard])
-            for own, other in zip((found.leaves, found.costs), (again.leaves, again.costs)):
-                own[hard] = other
+            found.leaves[hard], found.costs[hard] = again.leaves, again.costs
             for count, more in ((found.operations, again.operations), (found.iterations, again.iterations)):
                 np.asarray(count)[hard] += more
         return found._replace(gaps=0.0)
@@ -72,7 +71,7 @@ def _parser(
     full, full_effort = full_parser(grammar, words, memory, with_choices)
     if method == "cky":
         return full
-    parse, least, lanes = full, full_effort, Quantised.lanes()
+    parse, least, lanes = full, float(full_effort), Quantised.lanes()
     if not grammar.weighted and fits(grammar, memory, True):
         screen_effort = _screen_effort(grammar, words)
         if screen_effort < full_effort or (method == "search" and not plan):

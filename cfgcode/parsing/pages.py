@@ -1,6 +1,7 @@
 """The blocks that a search has bounded and not yet opened."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +30,8 @@ class Pages(NamedTuple):
 
     def where(self, kept: Flags) -> "Pages":
         rows = np.flatnonzero(kept)
-        return self if len(rows) == len(kept) else Pages(*(column.take(rows, axis=0) for column in self))
+        columns: Iterator[Any] = (column.take(rows, axis=0) for column in self)
+        return self if len(rows) == len(kept) else Pages(*columns)
 
     def joined(self, other: "Pages") -> "Pages":
         return Pages(*map(np.concatenate, zip(self, other))) if len(self.word) else other

@@ -38,8 +38,8 @@ def totals_for(grammar: Grammar, words: int, budget: int, memory: int) -> Callab
         require_fit(grammar, memory, "the posterior", _NO_ESTIMATE)
     operations = _transformed_operations(cosets) if cosets else grammar.operations
     if operations > max(budget, limits.BUDGET):
-        message = f"the posterior of {grammar.name} takes {in_figures(operations)} operations a word, past the budget."
-        raise TooLargeError(f"{message} {_NO_ESTIMATE}")
+        message = f"the posterior of {grammar.name} takes {in_figures(operations)} operations a word"
+        raise TooLargeError(f"{message}, which is past the budget. {_NO_ESTIMATE}")
     if cosets:
         return lambda values: np.array([_by_cosets(cosets, llrs) for llrs in values])
     wide = goes_wide(grammar, words, memory)

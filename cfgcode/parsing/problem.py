@@ -109,7 +109,7 @@ class Problem:
     def codewords(self, leaves: Bits) -> Bits:
         """The codewords in the states of derivations' leaves."""
         own = leaves[:, : self.code.length]
-        return own >> CARRIED_BITS if self.markov else own
+        return own >> np.uint8(CARRIED_BITS) if self.markov else own
 
 
 def _only_bits(array: NDArray[Any]) -> bool:
@@ -118,7 +118,7 @@ def _only_bits(array: NDArray[Any]) -> bool:
 
 def writable(values: NDArray[Any]) -> NDArray[Any]:
     """`values` in the one layout for which kernels are compiled. No kernel writes to it."""
-    return np.require(values, requirements="CAWE")
+    return np.require(values, requirements=("C", "A", "W"))
 
 
 def bit_costs(llrs: Floats) -> Floats:

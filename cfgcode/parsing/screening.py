@@ -88,7 +88,7 @@ class ScreenedParse(Parser):
         def keep(words: Flags | slice, found: Found) -> None:
             leaves[words], costs[words] = found.leaves, found.costs
             passes[words] += 1
-            if choices is not None:
+            if choices is not None and found.choices is not None:
                 choices[words] = found.choices
 
         # A first few words show whether the noise leaves so many near ties that screening is wasted.

@@ -61,7 +61,7 @@ def _awaited(future: Any, lost: type[BaseException] | tuple[type[BaseException],
         try:
             outcome: Outcome = future.result()
         except lost as error:
-            cause = f"workers were lost ({type(error).__name__}), perhaps to a crash in a decoder or for want of memory."
+            cause = f"workers were lost ({type(error).__name__}): a decoder crashed, or memory ran out."
             raise Error(f"{cause} Finished rows are kept: run again to resume.") from None
         return outcome
 

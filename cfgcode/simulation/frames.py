@@ -90,7 +90,7 @@ class Experiment:
 
     def run(self, job: Job) -> tuple[list[Row], str | None]:
         """The rows of the decoders that worked, and the error of the first that did not."""
-        code, channel, rows = self.code, job.channel.at_rate(self.code.rate), []
+        code, channel, rows = self.code, job.channel.at_rate(self.code.rate), list[Row]()
         key = int.from_bytes(hashlib.sha256(str(job.channel).encode()).digest()[:8])
         rng = np.random.Generator(
             np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(key, job.block.start)))

@@ -27,7 +27,7 @@ def journal(path: PathLike | None) -> Iterator[tuple[Iterator[Row], Callable[[li
         raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
     with file:
         try:
-            portalocker.lock(file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING)  # type: ignore[arg-type]
+            portalocker.lock(file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING)
         except portalocker.LockException:
             raise InputError(
                 f"{path}: another run is writing to it. Wait for that, or use another file."

@@ -85,8 +85,8 @@ _READERS: dict[object, Callable[[str], Any]] = {
 
 
 def records(path: PathLike, needed: str) -> Iterator[tuple[str, dict[str, str]]]:
-    """The place and cells of each row under a header with the column `needed`, however a spreadsheet saved it."""
-    header, delimiter, titles = [], ",", 0
+    """The place and cells of each row under a header with the column `needed`, as spreadsheets save it."""
+    header, delimiter, titles = list[str](), ",", 0
     with opened(path) as stream:
         for number, line in enumerate(lines(stream, str(path)), 1):
             if not line.strip(' ,;\t"') or line.startswith("#"):

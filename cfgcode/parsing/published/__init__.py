@@ -1,1 +1,1 @@
-"""The coarse-to-fine algorithm as published (thesis chapter 4), written to be read. `search` is the fast form."""
+"""The coarse-to-fine algorithm as published (thesis chapter 4), written to be read."""

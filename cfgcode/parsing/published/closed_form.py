@@ -43,8 +43,9 @@ def closed_form(grammar: Grammar) -> Layout | None:
     for index, (rules, *_) in enumerate(nodes[FIRST_BRANCH:], FIRST_BRANCH):
         assert isinstance(rules, Affine)
         columns[index, :, : rules.state_bits] = rules.left[rules.choices :], rules.right[rules.choices :]
-        columns[index, :, -1], uniform[index, : rules.state_bits + 1] = rules.offsets, uniform_of(rules)
-    return Layout(*(array.astype(np.int64) for array in (tree.node, tree.left, tree.right)), columns, uniform)
+        columns[index, :, -1] = rules.offsets
+        uniform[index, : rules.state_bits + 1] = np.array(uniform_of(rules))
+    return Layout(tree.node, tree.left, tree.right, columns, uniform)
 
 
 class PrefixPartitions(Partitions):

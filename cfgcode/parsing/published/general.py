@@ -48,9 +48,8 @@ class ListedPartitions(Partitions):
             order = np.arange(len(keys)) if table.costs is None else np.argsort(table.costs, kind="stable")
             distinct, cheapest = np.unique(keys[order], return_index=True)
             costs = None if table.costs is None else table.costs[order[cheapest]]
-            self._coarse[site] = _Coarse(
-                sizes, Table.gathered(sizes[0], *np.unravel_index(distinct, sizes), costs)
-            )  # type: ignore[call-arg]
+            owner, lefts, rights = np.unravel_index(distinct, sizes)
+            self._coarse[site] = _Coarse(sizes, Table.gathered(sizes[0], owner, lefts, rights, costs))
         return self._coarse[site].table
 
     def parse(self) -> float:
@@ -65,9 +64,9 @@ class ListedPartitions(Partitions):
             costs.append(np.minimum.reduceat(totals[site], table.first[:-1]))
             self.operations += 2 * table.productions - table.states
         for site, _, left, right, _ in self._grammar.derivations.walk(downward=True):
-            table, own = self._coarse[site].table, self._derivation[site]
-            choice = int(totals[site][table.first[own] : table.first[own + 1]].argmin())
-            self._derivation[left], self._derivation[right] = table.child_pair(own, choice)
+            table, chosen = self._coarse[site].table, self._derivation[site]
+            choice = int(totals[site][table.first[chosen] : table.first[chosen + 1]].argmin())
+            self._derivation[left], self._derivation[right] = table.child_pair(chosen, choice)
         return float(costs[-1][0])
 
     def _members(self, site: int) -> Ints:

@@ -22,9 +22,7 @@ def _addresses(hierarchy: Hierarchy) -> dict[str, tuple[int, ...]]:
         elif isinstance(part, str) and address and part not in found:
             found[part] = address
         else:
-            raise InputError(
-                f"a hierarchy is nested lists of distinct symbols, like [['A', 'B'], 'C']; found {part!r}."
-            )
+            raise InputError(f"a hierarchy is nested lists of distinct symbols, but it holds {part!r}.")
     return found
 
 
@@ -38,9 +36,7 @@ def groupings(grammar: Grammar, hierarchy: Hierarchy | None) -> list[Ints]:
             seen.add(name := node.name(state) or "")
             found[-1][state, : len(addresses.get(name, ()))] = addresses.get(name, ())
     for name in addresses.keys() - seen:
-        raise InputError(
-            f"the hierarchy names '{name}', which is no symbol of what is parsed.{did_you_mean(name, seen)}"
-        )
+        raise InputError(f"the hierarchy names '{name}', which is not parsed here.{did_you_mean(name, seen)}")
     return found
 
 

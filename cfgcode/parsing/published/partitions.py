@@ -12,7 +12,7 @@ class Partitions(ABC):
 
     @abstractmethod
     def parse(self) -> float:
-        """Find the best derivation of the coarse grammar, and return its cost: a bound on every codeword's."""
+        """Find the best derivation of the coarse grammar, and return its cost, a lower bound."""
 
     @abstractmethod
     def refine(self) -> bool:
