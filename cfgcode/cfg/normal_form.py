@@ -66,15 +66,11 @@ class _Cutter:
         self.made += len(productions)
         what = f"{self.source.file}: the normal form has over {{}} productions"
         limits.require(self.made, 2 * limits.RULES, what, "Use a smaller grammar.")
-        cuts = self._cuts(productions)
-        left, left_states = self._child(
-            [(each.run[:cut], each.place) for each, cut in zip(productions, cuts)]
-        )
-        right, right_states = self._child(
-            [(each.run[cut:], each.place) for each, cut in zip(productions, cuts)]
-        )
+        cuts, places = self._cuts(productions), [each.place for each in productions]
+        left, left_states = self._child([each.run[:cut] for each, cut in zip(productions, cuts)], places)
+        right, right_states = self._child([each.run[cut:] for each, cut in zip(productions, cuts)], places)
         first = (0, *accumulate(map(len, groups)))
-        table = self._table(first, left_states, right_states, tuple(each.cost for each in productions))
+        table = self._table(first, left_states, right_states, tuple([each.cost for each in productions]))
         return table, left, right, names
 
     def _cuts(self, productions: list[_Production]) -> list[int]:
@@ -87,7 +83,7 @@ class _Cutter:
             if shared.isdisjoint(own):
                 raise self._mismatch(productions[index], own, productions[:index], ends)
             shared.intersection_update(own)
-        cut = min(shared, key=lambda at: (abs(2 * at - length), -at))
+        cut = min(shared, key=lambda at: abs(4 * at - 2 * length - 1))  # the middle, or else just past it
         return [own.index(cut) + 1 for own in ends]
 
     def _mismatch(
@@ -105,13 +101,12 @@ class _Cutter:
             "regroup the symbols to give them a common cut.",
         )
 
-    def _child(self, parts: list[tuple[Run, Place]]) -> tuple[States, tuple[int, ...]]:
+    def _child(self, parts: list[Run], places: list[Place]) -> tuple[States, tuple[int, ...]]:
         """A child's states, and the number of each part among them."""
-        distinct = dict(parts)
-        self.origins |= distinct
-        states = _BITS if distinct.keys() <= set(_BITS) else tuple(sorted(distinct))
-        number = {run: index for index, run in enumerate(states)}
-        return states, tuple(number[run] for run, _ in parts)
+        self.origins.update(zip(parts, places))
+        states = tuple(sorted(set(parts)))
+        states = _BITS if states in (_BITS[:1], _BITS[1:]) else states
+        return states, tuple(map(dict(zip(states, range(len(states)))).__getitem__, parts))
 
     def _table(self, first: Run, left: Run, right: Run, costs: tuple[float, ...]) -> Table:
         key = first, left, right, costs

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
 from cfgcode.cfg.source import Alternative, RuleSet, Symbol
 
@@ -13,7 +14,7 @@ def _settled(rules: RuleSet[Symbol], needed: Callable[[int], int]) -> list[Symbo
     owners: list[Symbol] = []
     for symbol, alternatives in rules.items():
         for alternative in alternatives:
-            parts = {item for item in alternative.items if not isinstance(item, int)}
+            parts: set[Any] = set(alternative.items) - {0, 1}
             for part in parts:
                 users[part].append(len(owners))
             owners.append(symbol)

@@ -6,6 +6,7 @@ import decimal
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -17,27 +18,31 @@ if TYPE_CHECKING:
     import lark
 
 # A name is anything but punctuation that has a meaning, so that every script can be written.
-_SYNTAX = r"""
-start: _statement? (_NEWLINE _statement?)*
-_statement: rule | more | directive
-rule: NAME ARROW body (BAR body)*
-more: (BAR body)+
-body: (NAME | QUOTED)* WEIGHT?
-directive: DIRECTIVE NAME*
+_NAME = r"""(?:[^\s'"|\[\]#%\\→⟶-]|-(?!-*>))++"""
+_SPACE = r"(?:[^\S\n]|\\[^\S\n]*+(?:#[^\n]*+)?\n)"  # a backslash continues the line
+_QUOTED = r"""'[^'\n]*'|"[^"\n]*["]"""
+_WEIGHT = r"\[[^\]\n]*\]"
+_BODY = rf"(?:{_SPACE}|{_NAME}|{_QUOTED})*+(?:{_WEIGHT}{_SPACE}*+)?"
 
-ARROW: /-+>|→|⟶/
-BAR: "|"
+# All the alternatives on a line are one token, from the arrow or bar on: lark's time goes by the token.
+_SYNTAX = rf"""
+start: (rule | more | directive | _END)*
+rule: NAME ALTERNATIVES _END
+more: FURTHER _END
+directive: DIRECTIVE NAME* _END
+
+ALTERNATIVES: /(?:-+>|→|⟶){_BODY}(?:[|]{_BODY})*+/
+FURTHER: /(?:[|]{_BODY})++/
 DIRECTIVE: /%[ \t]*\w*/
-NAME: /(?:[^\s'"|\[\]#%\\→⟶-]|-(?!-*>))+/
-QUOTED: /'[^'\n]*'|"[^"\n]*"/
-WEIGHT: /\[[^\]\n]*\]/
-_NEWLINE: "\n"
-%ignore /[^\S\n]+/
+NAME: /{_NAME}/
+_END: "\n"
+%ignore /{_SPACE}+/
 %ignore /#[^\n]*/
-%ignore /\\[^\S\n]*(#[^\n]*)?\n/
 """
+_ITEM = re.compile(rf"{_SPACE}*+(?:({_NAME})|({_QUOTED})|({_WEIGHT})|([|]|\Z))")
 _BITS = re.compile("[01]*")
 _FEATURES = re.compile(r"\[[^\]]*[=?+][^\]]*[^\W\d_]|\[[^\W\d_]+\s*=")
+_FEATURE_GRAMMAR = "this is a feature grammar, not a binary code. Use plain symbols and the bits '0' and '1'."
 _FORM = "A rule looks like: S -> A B | '01' [0.5]"
 
 
@@ -47,7 +52,7 @@ class _Statements:
     def start(self, parts: list[Any]) -> list[Any]:
         return parts
 
-    rule = more = body = directive = start
+    rule = more = directive = start
 
 
 @cache
@@ -57,15 +62,19 @@ def _parser() -> lark.Lark:
     return lark.Lark(_SYNTAX, parser="lalr", lexer="basic", transformer=_Statements())
 
 
-def _place(token: lark.Token) -> Place:
-    return Place(token.line or 1, token.column or 1)
+def _place(token: lark.Token, item: re.Match[str] | None = None) -> Place:
+    """Where a token starts, or an item within it."""
+    offset = item.start(item.lastindex) if item and item.lastindex else 0
+    if token.line == token.end_line or not (breaks := token.count("\n", 0, offset)):
+        return Place(token.line or 1, (token.column or 1) + offset)
+    return Place((token.line or 1) + breaks, offset - token.rindex("\n", 0, offset))
 
 
 def parse(lines: list[str], file: str) -> Source:
     """The rules in `lines`, with every symbol defined and every terminal a bit."""
     import lark
 
-    text = unicodedata.normalize("NFC", "\n".join(lines)) + "\n"
+    text = unicodedata.normalize("NFC", "\n".join(lines)) + "\n\n"  # the last line may be continued
     alternatives = text.count("|") + text.count("->") + text.count("→")
     limits.require(alternatives, limits.RULES, f"{file}: about {{}} alternatives", "Use a smaller grammar.")
     source = Source(file, text.split("\n"))
@@ -85,11 +94,10 @@ def parse(lines: list[str], file: str) -> Source:
             _obey(source, head, statement[1:])
             continue
         if head.type == "NAME":
-            symbol, statement = str(head), statement[1:]
+            symbol = str(head)
         if symbol is None:
             raise source.error(_place(head), f"'|' continues a rule, but none has begun. {_FORM}")
-        written = (_alternative(source, *pair) for pair in zip(statement[::2], statement[1::2]))
-        source.rules.setdefault(symbol, []).extend(each for each in written if each.cost < math.inf)
+        source.rules.setdefault(symbol, []).extend(_alternatives(source, statement[-1]))
     source.start = source.start or next(iter(source.defined_at))
     return source
 
@@ -99,7 +107,7 @@ def _explained(source: Source, error: lark.UnexpectedInput) -> InputError:
     line = source.lines[place.line - 1]
     found = line[place.column - 1 :].split()[:1]
     if _FEATURES.search(line):
-        return source.error(place, _not_a_code("a feature grammar"))
+        return source.error(place, _FEATURE_GRAMMAR)
     if found and found[0][0] in "'\"[":
         cause = "this quote or bracket is not closed, or is out of place"
     elif not re.search("->|→|^\\s*[|%]", line):
@@ -107,10 +115,6 @@ def _explained(source: Source, error: lark.UnexpectedInput) -> InputError:
     else:
         cause = f"'{found[0][:20]}' is out of place" if found else "the line ends too soon"
     return source.error(place, f"{cause}. {_FORM}")
-
-
-def _not_a_code(kind: str) -> str:
-    return f"this is {kind}, which does not define a binary code. Use plain symbols and the bits '0' and '1'."
 
 
 def _obey(source: Source, directive: lark.Token, arguments: list[lark.Token]) -> None:
@@ -123,7 +127,9 @@ def _obey(source: Source, directive: lark.Token, arguments: list[lark.Token]) ->
         raise source.error(place, f"%{name} is given twice. Keep one.")
     value, place = str(arguments[0]), _place(arguments[0])
     if name == "start":
-        source.start = _defined(source, arguments[0])
+        if value not in source.defined_at:
+            raise _undefined(source, value, place)
+        source.start = value
     elif re.fullmatch("0*[1-9][0-9]{0,99}", value[:200]):
         source.length, source.length_at = int(value), place
         limits.require(int(value), limits.LENGTH, f"{source.where(place)}: %length is {{}}", "Lower it.")
@@ -131,42 +137,46 @@ def _obey(source: Source, directive: lark.Token, arguments: list[lark.Token]) ->
         raise source.error(place, "the length must be a whole number from 1 up, as in '%length 8'.")
 
 
-def _defined(source: Source, token: lark.Token) -> str:
-    if token not in source.defined_at:
-        hint = did_you_mean(token, source.defined_at) if len(source.defined_at) < 5000 else ""
-        if re.fullmatch(r"[-+]?[\d.]+", token):
-            hint = " A terminal is a bit, 0 or 1, and a weight goes in brackets."
-        raise source.error(
-            _place(token), f"the symbol '{token}' is undefined.{hint} Add a rule {token} -> ..."
-        )
-    return str(token)
+def _undefined(source: Source, name: str, place: Place) -> InputError:
+    hint = did_you_mean(name, source.defined_at) if len(source.defined_at) < 5000 else ""
+    if re.fullmatch(r"[-+]?[\d.]+", name):
+        hint = " A terminal is a bit, 0 or 1, and a weight goes in brackets."
+    return source.error(place, f"the symbol '{name}' is undefined.{hint} Add a rule {name} -> ...")
 
 
-def _alternative(source: Source, lead: lark.Token, body: list[lark.Token]) -> Alternative[str]:
+def _alternatives(source: Source, token: lark.Token) -> Iterator[Alternative[str]]:
+    """Those that have any weight."""
     items: list[str | int] = []
-    cost = 0.0
-    for token in body:
-        if token.type == "WEIGHT":
-            cost, source.weighted = _cost(source, token), True
-        elif token.type == "QUOTED":
-            if not _BITS.fullmatch(bits := token[1:-1].replace(" ", "")):
-                message = f"the terminal {token[:40]} is not a bit. A binary code has only '0' and '1'."
-                raise source.error(_place(token), message)
+    cost, place = 0.0, None
+    for match in _ITEM.finditer(token, len(token) - len(token.lstrip("-")) + 1):
+        name, quoted, weight, end = match.groups()
+        place = place or _place(token, match)
+        if name in source.defined_at:
+            items.append(name)
+        elif end is not None:
+            if cost < math.inf:
+                yield Alternative(tuple(items), cost, place)
+            if not end:
+                return
+            items, cost, place = [], 0.0, None
+        elif weight:
+            cost, source.weighted = _cost(source, weight, _place(token, match)), True
+        elif _BITS.fullmatch(bits := name or quoted[1:-1].replace(" ", "")):
             items += map(int, bits)
-        elif token not in source.defined_at and _BITS.fullmatch(token):
-            items += map(int, token)
-        elif token != "ε" or token in source.defined_at:
-            items.append(_defined(source, token))
-    return Alternative(tuple(items), cost, _place(body[0] if body else lead))
+        elif quoted:
+            message = f"the terminal {quoted[:40]} is not a bit. A binary code has only '0' and '1'."
+            raise source.error(_place(token, match), message)
+        elif name != "ε":
+            raise _undefined(source, name, _place(token, match))
 
 
-def _cost(source: Source, token: lark.Token) -> float:
-    if _FEATURES.match(token):
-        raise source.error(_place(token), _not_a_code("a feature grammar"))
+def _cost(source: Source, text: str, place: Place) -> float:
+    if _FEATURES.match(text):
+        raise source.error(place, _FEATURE_GRAMMAR)
     try:
-        weight = decimal.Decimal(token[1:-1].strip())
+        weight = decimal.Decimal(text[1:-1].strip())
         if weight.is_finite() and weight >= 0:
             return -math.log(weight) if 1e-300 < float(weight) < 1e300 else -float(weight.ln())
     except decimal.DecimalException:
         pass
-    raise source.error(_place(token), f"{token[:40]} is not a weight. Give a number from 0 up, as in [0.25].")
+    raise source.error(place, f"{text[:40]} is not a weight. Give a number from 0 up, as in [0.25].")

@@ -21,12 +21,13 @@ class Unrolled(NamedTuple):
 
 def unroll(source: Source) -> Unrolled:
     """The useful rules of `source`, with no recursion and no symbol that yields nothing."""
-    rules, at = productive(source.rules), source.defined_at[source.start]
-    if source.start not in rules:
-        message = f"the language is empty: '{source.start}' never finishes in bits."
-        raise source.error(at, f"{message} Give it, or a symbol it uses, an alternative that ends.")
-    rules = reachable(rules, source.start)
+    rules, at = reachable(source.rules, source.start), source.defined_at[source.start]
     finite = without_recursion(rules)
+    if len(finite) < len(rules):  # a cycle, or perhaps only symbols that never finish
+        if source.start not in (rules := productive(rules)):
+            message = f"the language is empty: '{source.start}' never finishes in bits."
+            raise source.error(at, f"{message} Give it, or a symbol it uses, an alternative that ends.")
+        finite = without_recursion(rules := reachable(rules, source.start))
     recursive = len(finite) < len(rules)
     if recursive and source.length is None:
         message = "the grammar is recursive, so its words have many lengths. Choose one, as in '%length 8'."
@@ -39,9 +40,9 @@ def unroll(source: Source) -> Unrolled:
     if start.length == 0:
         raise source.error(at, f"'{source.start}' yields no bits. A codeword has at least one.")
     fitter = _Fitter(source, rules, lengths)
-    sized = fitter.sized_rules(start)
-    if recursive:
-        sized = _finished(source, sized, start, fitter.balanced)
+    sized = (
+        _finished(source, fitter.unrolled(start), start, fitter.balanced) if recursive else fitter.finite()
+    )
     return Unrolled(_without_empty(source, sized), start, fitter.balanced)
 
 
@@ -84,7 +85,16 @@ class _Fitter:
         what = f"{self.source.where(self.source.length_at)}: the grammar unrolls to {{}} rules"
         limits.require(count, limits.RULES, what, "Lower %length.")
 
-    def sized_rules(self, start: Sized) -> RuleSet[Sized]:
+    def finite(self) -> RuleSet[Sized]:
+        sized = self.fixed.__getitem__
+        return {
+            Sized(name, total_length([sized(name)])): [
+                Alternative(tuple(map(sized, items)), cost, at) for items, cost, at in group
+            ]
+            for name, group in self.rules.items()
+        }
+
+    def unrolled(self, start: Sized) -> RuleSet[Sized]:
         sized: RuleSet[Sized] = {}
         queue, count = [start], 0
         fit = self._halved if self.balanced else self._stretch

@@ -76,10 +76,10 @@ def words(command: Command) -> Command:
     )
     @click.option("--variable", metavar="NAME", help="The array to read from a .mat file.")
     @click.option("--layout", type=_choice("rows", "columns"), help="Where the words of an array lie.")
+    @flag("--decimal-comma", "Every comma in FILE is a decimal point.")
     @functools.wraps(command)
-    def opening(
-        file: str | None, format: str | None, variable: str | None, layout: str | None, **rest: Any
-    ) -> None:
-        command(file=WordFile(file, format, variable, layout), **rest)
+    def opening(**given: Any) -> None:
+        file = WordFile(*map(given.pop, ("file", "format", "variable", "layout", "decimal_comma")))
+        command(file=file, **given)
 
     return opening

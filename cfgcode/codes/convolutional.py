@@ -106,6 +106,10 @@ def _plain_link(registers: Registers, sent: tuple[int, ...], free: bool) -> _Lin
 def _chain(steps: Iterable[_Link]) -> list[Node]:
     """The nodes of a chain that starts in state 0, each with only the states that can be reached."""
     *links, last = steps
+    while not last.bits:  # punctured away
+        if last.rules.choices:
+            raise InputError(_SAME_WORD)
+        last = links.pop()
     links.append(last._replace(rules=attrs.evolve(last.rules, right=(0,) * len(last.rules.right))))
     words = leaves()
     word_of = {bits: word_node(words, bits) for bits in {link.bits for link in links}}
@@ -120,11 +124,10 @@ def _chain(steps: Iterable[_Link]) -> list[Node]:
     for link in links:
         plan, view = reached(link, view)
         plans.append(plan)
-    rest, silent, states_that_can_be_silent = EMPTY, tuple[int, ...](), cache(_silent_states)
+    rest, silent, silent_states = EMPTY, tuple[int, ...](), cache(_silent_states)
     for rules, outputs in reversed(plans):
-        silent = states_that_can_be_silent(rules, silent)
-        if outputs != EMPTY or rest != EMPTY:
-            rest = assembly.append(Node(rules, outputs, rest))
+        silent = silent_states(rules, silent)
+        rest = assembly.append(Node(rules, outputs, rest))
     return assembly.nodes
 
 

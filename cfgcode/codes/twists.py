@@ -54,8 +54,8 @@ def tabulate(twist: TwistFunction, size: int) -> Square:
     values = np.array([[twist(x, z, size) for z in range(size)] for x in range(size)])
     each = np.arange(size)
     for wrong, rule in (
-        (values.T[0] != each, "twist(x, 0) must be x, which fails for x"),
-        ((np.sort(values, 0).T != each).any(1), "x -> twist(x, z) must be a permutation, which fails for z"),
+        (values[:, 0] != each, "twist(x, 0) must be x, which fails for x"),
+        ((np.sort(values.T, 1) != each).any(1), "x -> twist(x, z) must be a permutation, which fails for z"),
         ((np.sort(values, 1) != each).any(1), "z -> twist(x, z) must be a permutation, which fails for x"),
     ):
         if wrong.any():

@@ -41,14 +41,18 @@ def draw(
     True
     """
     code, depth = as_grammar(code), None if depth is None else as_count(depth, "depth", 0)
-    if (received is None) == (message is None) or (refinement and received is None):
+    if message is not None and received is None and not refinement:
+        return _derivation(_Bits(code, _only(code.encode(message))), code.name, depth)
+    if message is not None or received is None:
         raise InputError("give either a received word or a message to draw; a refinement needs the word.")
-    if received is None:
-        word = _only(code.encode(as_real(message, "message")))  # type: ignore[arg-type]
-        return _derivation(_Bits(code, word), code.name, depth)
     problem = Problem(code, received, channel, None)
-    values = as_real(received, "received").reshape(problem.count, code.length, -1)
-    bits = _Bits(code, np.zeros(0, np.uint8), problem, _only(values[..., 0]))
+    values = as_real(received, "received").reshape(problem.count, code.length, *problem.channel.symbol_shape)
+    bits = _Bits(
+        code,
+        np.zeros(0, np.uint8),
+        problem,
+        _only(values[..., 0, 0] if problem.channel.symbol_shape else values),
+    )
     if refinement:
         return _refinement(bits, problem, depth)
     result = decode(code, received, channel)
@@ -79,9 +83,9 @@ class _Bits:
     ) -> None:
         self.code, self.word, self._lengths = code, word, spans(code.nodes)
         self._received, self._llrs, self._discrete = None, np.zeros(code.length), False
-        if problem and not problem.channel.symbol_shape:
+        if problem and received is not None and not problem.channel.symbol_shape:
             self._received, self._discrete = received, problem.channel.discrete
-            self._llrs = problem.channel.without_memory().llrs(received)  # type: ignore[arg-type]
+            self._llrs = problem.channel.without_memory().llrs(received)
 
     @property
     def corrected(self) -> np.ndarray:
@@ -91,7 +95,7 @@ class _Bits:
         code, tree, corrected, found = self.code, self.code.tree, self.corrected, []
         for item in items:
             if (branch := item.site - tree.first_branch) < 0:
-                under = [self._value(item.site)] * (self._received is not None)
+                under = [] if self._received is None else [self._shown(self._received[item.site])]
                 under += [f"#{item.site}"] * (code.positions is not None)
                 found.append(Look(str(self.word[item.site]), "\n".join(under), bool(corrected[item.site])))
                 continue
@@ -108,8 +112,7 @@ class _Bits:
             found.append(Look(name, "\n".join(under + [f"{wrong} fixed"] * bool(wrong)), bool(wrong), coarse))
         return found
 
-    def _value(self, position: int) -> str:
-        value = float(self._received[position])  # type: ignore[index]
+    def _shown(self, value: float) -> str:
         if self._discrete:
             return "?" if value == ERASURE else f"{value:.0f}"
         return (

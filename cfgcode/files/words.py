@@ -51,6 +51,7 @@ class WordFile:
     format: str | None = None  # text, npy, mat or float32; by default, from the name
     variable: str | None = None
     layout: str | None = None  # whether words are an array's rows or columns
+    decimal_comma: bool = False
 
     def batches(self, length: int | None) -> Iterator[Batch]:
         """The words, which must have `length` values, or else as many as the first."""
@@ -106,7 +107,8 @@ class WordFile:
     def _of_text(self, length: int | None) -> Iterator[Batch]:
         place, numbers, words = place_of(self.path), [], []
         with opened(self.path) as stream:
-            for line, values in _words(numeric_rows(lines(stream, place), place, length), place, length):
+            text = (line.replace(",", ".") if self.decimal_comma else line for line in lines(stream, place))
+            for line, values in _words(numeric_rows(text, place, length), place, length):
                 numbers.append(line)
                 words.append(values)
                 if len(words) >= _batch_size(len(values)) or stream.isatty():
@@ -133,7 +135,8 @@ def _words(
             expected = (
                 f"{length} values, one word a line" if width == length else "one value a line throughout"
             )
-            raise InputError(f"{place}:{line}: expected {expected}, but found {len(values)}. Check the code.")
+            remedy = "If that is one number, say --decimal-comma." if len(values) == 2 else "Check the code."
+            raise InputError(f"{place}:{line}: expected {expected}, but found {len(values)}. {remedy}")
         start = start if word else line
         word += values
         if len(word) == length:

@@ -34,7 +34,8 @@ class Pages(NamedTuple):
         return self if len(rows) == len(kept) else Pages(*columns)
 
     def joined(self, other: "Pages") -> "Pages":
-        return Pages(*map(np.concatenate, zip(self, other))) if len(self.word) else other
+        pairs: Iterator[Any] = zip(self, other)
+        return Pages(*(np.concatenate(pair) for pair in pairs)) if len(self.word) else other
 
     def take(self, limits: Floats, quotas: Ints, shifts: Bits) -> tuple[Ints, Bits]:
         """Remove each word's quota of its most promising blocks, and return their words and members."""

@@ -41,7 +41,7 @@ def groupings(grammar: Grammar, hierarchy: Hierarchy | None) -> list[Ints]:
 
 
 def parts(members: Ints, groups: Ints) -> Ints:
-    """The part, from 0 up, that each member of a super-state goes to: by the user's groups, or else by halves."""
+    """The part, from 0 up, of each member of a super-state: by the user's groups, or else by halves."""
     for column in groups[members].T:
         if (column != column[0]).any():
             return np.unique(column, return_inverse=True)[1]

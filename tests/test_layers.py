@@ -1,0 +1,20 @@
+"""A part of the package imports only from those before it."""
+
+import re
+from pathlib import Path
+
+import cfgcode
+
+LAYERS = """errors limits arrays gf2 files naming grammar cfg codes channels kernels parsing simulation
+drawing graphs cli"""
+
+
+def test_imports_go_one_way():
+    order, package = LAYERS.split(), Path(cfgcode.__file__).parent
+    for path in package.rglob("*.py"):
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        if not own.startswith("__"):
+            used = re.findall(
+                r"^\s*from cfgcode(?:\.| import )(\w+)", path.read_text(encoding="utf-8"), re.MULTILINE
+            )
+            assert all(order.index(layer) <= order.index(own) for layer in used), path

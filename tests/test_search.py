@@ -1,0 +1,120 @@
+"""The coarse-to-fine methods on codes too large to list: against the full parse, and known answers."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import oracle
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cfgcode
+
+# From separate programs: a NumPy parser that was checked against enumeration, and exact searches.
+VECTORS = list(map(json.loads, (Path(__file__).parent / "data/reed_muller.jsonl").read_text().splitlines()))
+
+
+@pytest.mark.parametrize("vector", VECTORS, ids=lambda vector: f"{vector['code']}@{vector['sigma']}")
+def test_known_answers(vector):
+    code, llrs = cfgcode.load(vector["code"]), np.array(vector["llr"])
+    for method in ["auto", "search", *["cky", "coarse-to-fine"] * (code.operations < 2e7)]:
+        result = cfgcode.decode(code, llrs, method=method, posterior=vector["posterior"] is not None)
+        assert result.exact
+        assert oracle.discrepancy(llrs, result.codeword) == pytest.approx(vector["discrepancy"], abs=1e-9)
+        assert result.posterior == pytest.approx(vector["posterior"], abs=1e-9)
+
+
+LARGER = [
+    "rm:2,6",
+    "rm:2,7",
+    "rm:2,7,coset=12345678901",
+    "rm:3,6,twist=cyclic",
+    "rm:4,8,thin=10",
+    "bch:63,45",
+]
+
+
+@pytest.mark.parametrize("name", [*LARGER, "rm:6,10,thin=6", "conv:23,35,bits=40,end=tailbite"])
+def test_search_reaches_the_cost_of_the_full_parse(name):
+    code = cfgcode.load(name)
+    llrs = oracle.awkward_llrs(code, 12)
+    least = oracle.discrepancy(llrs, cfgcode.decode(code, llrs, method="cky").codeword)
+    for words, method in [(slice(None), "search"), (slice(None), "auto"), (slice(13, 14), "cky")]:
+        result = cfgcode.decode(code, llrs[words], method=method)
+        assert result.exact.all()
+        assert_allclose(oracle.discrepancy(llrs[words], result.codeword), least[words], rtol=1e-11)
+        assert_array_equal(code.encode(result.message), result.codeword)
+
+
+@pytest.mark.parametrize("name", ["rm:2,6", "rm:3,6", "rm:3,7,thin=6"])
+def test_the_published_algorithm_reaches_it_too(name):
+    code = cfgcode.load(name)
+    llrs = oracle.awkward_llrs(code, 2)
+    ours, full = (cfgcode.decode(code, llrs, method=method).codeword for method in ("coarse-to-fine", "cky"))
+    assert_allclose(oracle.discrepancy(llrs, ours), oracle.discrepancy(llrs, full), rtol=1e-11)
+
+
+@pytest.mark.parametrize("method", ["search", "coarse-to-fine"])
+@pytest.mark.parametrize("limit", [{"budget": 20_000}, {"budget": 400_000}, {"memory": 100_000}], ids=str)
+def test_a_search_cut_short_gives_a_codeword_and_a_true_bound(limit, method):
+    code = cfgcode.load("rm:2,7")
+    llrs = np.concatenate([oracle.noisy_llrs(code, 4, 12), oracle.awkward_llrs(code, 1)])
+    result = cfgcode.decode(code, llrs, method=method, **limit)
+    least = oracle.discrepancy(llrs, cfgcode.decode(code, llrs, method="cky").codeword)
+    assert not result.exact.all()
+    assert_array_equal(result.exact, result.gap == 0)
+    assert_array_equal(code.encode(result.message), result.codeword)
+    assert (oracle.discrepancy(llrs, result.codeword) <= (least + result.gap) * (1 + 1e-11)).all()
+
+
+def test_pure_noise_and_silence_end_on_a_code_with_no_chart():
+    llrs = np.stack([np.random.default_rng(0).normal(size=256), np.zeros(256)])
+    result = cfgcode.decode("rm:3,8", llrs, budget=10**8)
+    assert result.exact.tolist() == [False, True]  # with nothing heard, every codeword is a best one
+    assert result.operations[0] <= 10**8
+
+
+@pytest.mark.parametrize(
+    ("name", "iterations", "ratio"),
+    [
+        ("rm:2,5", 7, 0.8134),
+        ("rm:2,6", 11, 0.1199),
+        ("rm:2,7", 16, 0.006903),
+        ("rm:3,7", 21, 1.136e-5),
+        ("rm:4,8,thin=10", 11, 0.003262),
+        ("rm:6,10,thin=8", 10, 0.03261),
+    ],
+)
+def test_table_5_1_at_low_noise(name, iterations, ratio):
+    code = cfgcode.load(name)
+    result = cfgcode.decode(code, oracle.noisy_llrs(code, 0.3, 10), method="coarse-to-fine")
+    assert set(result.iterations) == {iterations}
+    assert result.operations.max() <= ratio * code.operations
+
+
+def test_a_hierarchy_changes_the_work_and_not_the_answer():
+    llrs = oracle.noisy_llrs(cfgcode.load("reed-muller"), 0.8, 20)
+    halves, own = (
+        cfgcode.decode("reed-muller", llrs, method="coarse-to-fine", hierarchy=hierarchy)
+        for hierarchy in (None, [["A", "B", "C", "D"], [["Zeros", "Ones"], ["Up", "Down"]]])
+    )
+    assert_array_equal(halves.codeword, own.codeword)
+    assert halves.operations.sum() != own.operations.sum()
+    with pytest.raises(cfgcode.InputError, match="Did you mean 'Zeros'"):
+        cfgcode.decode("reed-muller", llrs, method="coarse-to-fine", hierarchy=["Zero"])
+
+
+def test_the_transform_agrees_with_the_direct_sum_even_on_confident_errors():
+    from cfgcode.parsing.sums import log_totals
+
+    code = cfgcode.load("rm:4,7")
+    llrs = oracle.noisy_llrs(code, 0.7, 8) * np.array([[0.01], [1], [1], [3], [10], [30], [100], [1e4]])
+    result = cfgcode.decode(code, llrs, posterior=True)
+    direct = -oracle.discrepancy(llrs, result.codeword) - log_totals(code, llrs, True)
+    assert_allclose(result.posterior, np.exp(direct), rtol=1e-9)
+
+
+@pytest.mark.parametrize(("name", "options"), [("rm:3,8", {"posterior": True}), ("rm:6,10", {})])
+def test_what_cannot_be_had_is_refused_with_its_cost(name, options):
+    with pytest.raises(cfgcode.TooLargeError, match="operations a word"):
+        cfgcode.decode(name, np.full(cfgcode.load(name).length, 0.5), **options)
