@@ -81,7 +81,7 @@ def test_the_order_search_is_repeatable_and_finds_golay_s_octads():
 
 @pytest.mark.parametrize(
     ("name", "size", "distance", "half"),
-    [  # The lower halves of the distributions in the OEIS: A001380, A010032, A010031, A001726, A006006, A109481.
+    [  # Lower halves, from the OEIS: A001380, A010032, A010031, A001726, A006006 and A109481.
         ("golay:24", 2**12, 8, {0: 1, 8: 759, 12: 2576}),
         ("golay", 2**12, 8, {0: 1, 8: 759, 12: 2576}),
         ("nordstrom-robinson", 256, 6, {0: 1, 6: 112, 8: 30}),

@@ -1,5 +1,6 @@
 """A drawing that can be saved, or shown in a notebook."""
 
+import html
 from pathlib import Path
 
 import attrs
@@ -15,10 +16,8 @@ _FORMATS = ("svg", "png", "pdf", "dot")
 
 def label(text: str) -> str:
     """Text that Graphviz shows as it is, whatever it holds."""
-    import graphviz
-
     lines = ("".join(char if char.isprintable() else "\ufffd" for char in line) for line in text.split("\n"))
-    return str(graphviz.nohtml("\\n".join(graphviz.escape(line.replace("&", "&amp;")) for line in lines)))
+    return "\\n".join(html.escape(line, quote=False).replace("\\", "\\\\") for line in lines)
 
 
 def format_of(path: PathLike) -> str:

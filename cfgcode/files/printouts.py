@@ -1,11 +1,14 @@
 """Lines of text to rows of cells, through the punctuation of spreadsheets and of printed arrays."""
 
 import csv
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from cfgcode.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 _PLAIN = re.compile(r"[-+\d.eE \t]*")
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%(?=\s|$)|//).*|^\s*%.*")
@@ -69,6 +72,8 @@ def rows_of(lines: Iterable[str], place: str, length: int | None) -> Iterator[Ro
                 raise InputError(f"{place}:{number}: {error}. Check the quotes.") from None
         if cells:
             yield Row(number, cells)
+        elif text.strip():
+            logger.info("%s:%d: a row of empty cells is passed over.", place, number)
     if depth:
         raise InputError(f"{place}:{number}: a bracket is never closed, so the text seems cut short.")
     yield from [pending] if pending.cells else []

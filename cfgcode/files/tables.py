@@ -44,7 +44,7 @@ def _is_header(cells: list[str]) -> bool:
         return True  # pandas numbers its columns
     if _MATLAB_SIZE.fullmatch(cells[0]):
         return True
-    data = [bool(_DATA.fullmatch(cell)) for cell in cells if cell]
+    data = [bool(_DATA.fullmatch(cell)) for cell in cells if cell] or [True]
     return not data[0] and (2 * sum(data) <= len(data) or "=" in cells)
 
 

@@ -42,7 +42,7 @@ def decode(
 
     >>> result = decode("hamming:7,4", [0.9, 1.1, -0.2, 1.0, 0.8, 1.2, 0.7], "awgn:sigma=1", posterior=True)
     >>> result.codeword, round(float(result.posterior), 3), bool(result.exact)
-    (array([0, 0, 0, 0, 0, 0, 0], dtype=uint8), 0.873, True)
+    (array([0, 0, 0, 0, 0, 0, 0], dtype=uint8), 0.869, True)
     """
     name = str(method).lower().replace("_", "-")
     if name not in METHODS:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import attrs
 
 from cfgcode.files.text import PathLike
-from cfgcode.simulation.rows import Row, read_rows
+from cfgcode.simulation.rows import Row, options_of, read_rows
 
 ML = "ml"
 CONFIDENCE = 0.95
@@ -71,13 +71,12 @@ class Point:
 
 def position(point: Point) -> tuple[str, float, str]:
     """The name of a point's abscissa, its value, and the channel without it."""
-    kind, _, listed = point.channel.partition(":")
-    options = dict(option.partition("=")[::2] for option in listed.split(",") if option)
+    kind, options = point.channel.partition(":")[0], options_of(point.channel)
     if point.ebn0 is not None:
         return "ebn0", point.ebn0, kind
     name = point.swept if point.swept in options else next(iter(options), "")
-    value = float(options.pop(name, 0))
-    return name, value, ",".join([kind, *map("=".join, options.items())]).replace(",", ":", 1)
+    value = options.pop(name, 0.0)
+    return name, value, f"{kind}:{','.join(f'{key}={each:g}' for key, each in options.items())}".rstrip(":")
 
 
 _COUNTS = ("frames", "frame_errors", "bit_errors", "unproved", "least_errors", "most_errors", "seconds")

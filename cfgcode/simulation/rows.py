@@ -3,6 +3,7 @@
 import csv
 import io
 import logging
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -60,13 +61,21 @@ def lines_of(rows: Iterable[Row]) -> bytes:
 
 
 def real(cell: str) -> float:
-    return float(cell.replace(",", "."))
+    if not math.isfinite(value := float(cell.replace(",", "."))):
+        raise ValueError(cell)
+    return value
 
 
 def count(cell: str) -> int:
     if not re.fullmatch(r"[0-9]{1,40}([.,]0*)?", cell):
         raise ValueError(cell)
     return int(re.split("[.,]", cell)[0])
+
+
+def options_of(channel: str) -> dict[str, float]:
+    """The parameters in a channel's name."""
+    pairs = (option.partition("=") for option in channel.partition(":")[2].split(",") if option)
+    return {name: real(value) for name, _, value in pairs}
 
 
 def _calibration(cell: str) -> tuple[float, ...]:
@@ -134,7 +143,11 @@ def read_rows(path: PathLike) -> Iterator[Row]:
         row = Row(
             *(cell_of(place, cells, name, _READERS[kind]) for name, kind in Row.__annotations__.items())
         )
-        if not row.frames or max(row.frame_errors, row.unproved, row.most_errors) > row.frames:
+        cell_of(place, cells, "channel", options_of)
+        if (
+            not row.frames * row.dimension
+            or max(row.frame_errors, row.unproved, row.most_errors) > row.frames
+        ):
             raise InputError(f"{place}: the counts do not fit {row.frames} frames. Correct the row.")
         yield row
     if torn:
