@@ -118,3 +118,15 @@ def test_the_transform_agrees_with_the_direct_sum_even_on_confident_errors():
 def test_what_cannot_be_had_is_refused_with_its_cost(name, options):
     with pytest.raises(cfgcode.TooLargeError, match="operations a word"):
         cfgcode.decode(name, np.full(cfgcode.load(name).length, 0.5), **options)
+
+
+@pytest.mark.parametrize(("r", "m", "sigma"), [(3, 7, 3.0), (3, 8, 1.05), (4, 8, 0.68), (2, 9, 2.0)])
+def test_where_no_chart_exists_the_least_cost_is_invariant_under_the_code_s_symmetries(r, m, sigma):
+    """An affine map of the coordinates keeps the code but gives the search a wholly different problem."""
+    code, rng = cfgcode.reed_muller(r, m), np.random.default_rng(0)
+    points, shear = oracle.all_messages(m), np.tril(rng.integers(0, 2, (m, m)), -1) + np.eye(m, dtype=int)
+    llrs = oracle.noisy_llrs(code, sigma, 6)
+    both = np.stack([llrs, llrs[:, (points @ shear + 1) % 2 @ 2 ** np.arange(m)]])
+    result = cfgcode.decode(code, both)
+    assert result.exact.all()
+    assert_allclose(*oracle.discrepancy(both, result.codeword), rtol=1e-12)

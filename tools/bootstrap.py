@@ -1,0 +1,63 @@
+"""Set-up on a machine that has only Python: `bootstrap.py demo`, or `bootstrap.py test [pytest options]`.
+
+Each makes its own virtual environment in the checkout, and installs the project there.
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def environment(name: str, requirement: str) -> str:
+    """The Python of an environment with the project installed."""
+    folder = ROOT / f".venv-{name}"
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    if not python.exists():
+        venv.create(folder, with_pip=True)
+    print(f"Installing into {folder.name} ...", flush=True)
+    subprocess.run(
+        [python, "-m", "pip", "install", "--quiet", "--editable", requirement], cwd=ROOT, check=True
+    )
+    return str(python)
+
+
+def demo() -> None:
+    python = environment("demo", ".")
+
+    def cfgcode(arguments: str, given: str) -> str:
+        print(f"\n$ cfgcode {arguments}", flush=True)
+        command = [python, "-m", "cfgcode", *arguments.split()]
+        printed = subprocess.run(command, input=given, stdout=subprocess.PIPE, text=True, check=True).stdout
+        print(printed, end="")
+        return printed
+
+    message = "1011001110001111"
+    print(f"\nThe message is {message}.")
+    received = cfgcode("transmit --channel awgn:sigma=0.8 --seed 3", cfgcode("encode rm:2,5", message))
+    cfgcode("decode rm:2,5 --channel awgn:sigma=0.8 --posterior", received)
+    cfgcode("draw rm:2,5 --channel awgn:sigma=0.8 -o tree.svg", received)
+    print("The derivation is in tree.svg.")
+
+
+def test(options: list[str]) -> None:
+    subprocess.run(
+        [environment("test", ".[test]"), "-m", "pytest", "-n", "auto", *options], cwd=ROOT, check=True
+    )
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("cfgcode needs Python 3.11 or later.")
+    try:
+        if sys.argv[1:] == ["demo"]:
+            demo()
+        elif sys.argv[1:2] == ["test"]:
+            test(sys.argv[2:])
+        else:
+            sys.exit(__doc__)
+    except subprocess.CalledProcessError as failure:
+        sys.exit(failure.returncode)
