@@ -154,7 +154,7 @@ def peers() -> str:
             peer = komm.ViterbiDecoder(_komm_k7(), input_type="soft")
         else:
             block = komm.BlockCode(generator_matrix=code.encode(np.eye(code.dimension)).astype(int))
-            peer = komm.ExhaustiveSearchDecoder(block, input_type="soft")
+            peer = komm.ExhaustiveCodewordDecoder(block, input_type="soft")
         ours, theirs = seconds(partial(cfgcode.decode, code, llrs), partial(peer.decode, llrs[:shared]))
         same = (peer.decode(llrs[:shared]) == cfgcode.decode(code, llrs[:shared]).message).all(axis=1).mean()
         ours, theirs = ours / count, theirs / shared

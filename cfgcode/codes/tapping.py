@@ -6,6 +6,7 @@ needs to know about messages.
 
 from functools import cache
 
+import attrs
 import numpy as np
 
 from cfgcode import gf2, limits
@@ -13,6 +14,7 @@ from cfgcode.arrays import Bits, Ints
 from cfgcode.codes.linear import compile_linear, null_space
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.quotients import view_of
 from cfgcode.grammar.rules import Affine, Rules, Table
 from cfgcode.grammar.tree import BIT, EMPTY, FIRST_BRANCH, Node, leaves, spans, word_node
 
@@ -48,48 +50,46 @@ def tapped_matrix(generator: Bits, order: Ints) -> Grammar:
 
 
 def _tapped_choices(code: Grammar) -> Grammar:
-    """Each choice is spelt out in leaves that follow the node's right child."""
+    """Each choice is spelt out in leaves that follow one of its node's children."""
     nodes, moved, tap = leaves(), [EMPTY, BIT], cache(_tap)
     words = cache(lambda bits: word_node(nodes, bits))
-    for rules, left, right, names in code.nodes[FIRST_BRANCH:]:
-        right = moved[right]
+    lengths, reach = spans(code.nodes), [0, 0]  # the leaves of each node that come before its choice's
+    for (rules, left, right, names), length in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:]):
+        children, side = [moved[left], moved[right]], 1
         if rules.choice_bits:
-            word = words(rules.choice_bits)
-            rules, below = tap(rules)
-            nodes.append(Node(below, right, word))
-            right = len(nodes) - 1
-        nodes.append(Node(rules, moved[left], right, names))
+            word, sides = words(rules.choice_bits), (1,) if left == EMPTY else (1, 0)
+            side = min(sides, key=lambda side: tap(rules, side)[1].states)
+            rules, below = tap(rules, side)
+            nodes.append(Node(below, children[side], word))
+            children[side] = len(nodes) - 1
+        nodes.append(Node(rules, children[0], children[1], names))
         moved.append(len(nodes) - 1)
-    return Grammar(nodes, code.name, _tapped_positions(code))
+        reach.append(length if side else lengths[left])
+    return Grammar(nodes, code.name, _tapped_positions(code, np.array(reach)))
 
 
-def _tap(rules: Rules) -> tuple[Rules, Rules]:
-    """The rules with (right child, choice) as their right child, and rules that take that pair apart."""
+def _tap(rules: Rules, side: int) -> tuple[Rules, Rules]:
+    """The rules with (child, choice) in place of the child on `side`, and rules that take that pair apart."""
     bits = rules.choice_bits or 0
     if isinstance(rules, Affine):
-        pairs = [right << bits | (1 << at) % (1 << bits) for at, right in enumerate(rules.right)]
-        basis = gf2.independent(pairs)
-        numbers = gf2.Echelon(basis)
-        upper = Affine(
-            bits, rules.left, tuple(numbers.reduce(pair)[1] for pair in pairs), (rules.offsets[0], 0)
-        )
-        lower = Affine.of([], [divmod(pair, 1 << bits) for pair in basis])
-        return upper, Affine(0, lower.left, lower.right, (rules.offsets[1], 0))
+        columns, offsets = [rules.left, rules.right], list(rules.offsets)
+        pairs = [child << bits | (1 << at) % (1 << bits) for at, child in enumerate(columns[side])]
+        view, numbers = view_of(pairs)
+        lower = Affine.of([], [divmod(pair, 1 << bits) for pair in view.kept])
+        lower = attrs.evolve(lower, offsets=(offsets[side], 0))
+        columns[side], offsets[side] = tuple(numbers), 0
+        return Affine(bits, columns[0], columns[1], (offsets[0], offsets[1])), lower
     table = rules.table
-    used, right = np.unique(
-        table.right << bits | np.arange(table.productions) % (1 << bits), return_inverse=True
-    )
-    return Table(table.first, table.left, right, table.costs), Table(
-        np.arange(len(used) + 1), *divmod(used, 1 << bits)
-    )
+    children, choice = [table.left, table.right], np.arange(table.productions) % (1 << bits)
+    used, children[side] = np.unique(children[side] << bits | choice, return_inverse=True)
+    upper = attrs.evolve(table, left=children[0], right=children[1])
+    return upper, Table(np.arange(len(used) + 1), *divmod(used, 1 << bits))
 
 
-def _tapped_positions(code: Grammar) -> Ints:
-    """A choice's leaves follow the last leaf of its node, and those of deeper nodes that end there."""
-    tree, derivations = code.tree, code.derivations
-    lengths = np.array(spans(code.nodes))[tree.node]
-    branches = np.repeat(derivations.branches, derivations.bits)
-    ends = np.concatenate([np.arange(code.length) + 1, (tree.start + lengths)[branches]])
+def _tapped_positions(code: Grammar, reach: Ints) -> Ints:
+    """Where several choices follow one leaf, the deepest node's comes first."""
+    tree, branches = code.tree, np.repeat(code.derivations.branches, code.derivations.bits)
+    ends = np.concatenate([np.arange(code.length) + 1, (tree.start + reach[tree.node])[branches]])
     ranks = np.concatenate([np.full(code.length, -1), branches])
     every = np.concatenate([code.leaf_order, code.length + np.arange(code.dimension)])
     return every[np.lexsort((ranks, ends))]

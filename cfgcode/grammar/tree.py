@@ -153,9 +153,16 @@ def unfold(nodes: Sequence[Node], positions: Ints | None) -> Tree:
     for branch in range(count - 1, -1, -1):
         _, left_node, right_node, names = nodes[index_of[branch]]
         below, begin = level[branch] + any(names), start[branch]
+        # The larger subtree comes first, so that few results ever wait for their parent.
+        left_last = sizes[left_node] < sizes[right_node]
         for sites, child, at, offset in (
-            (left, left_node, branch - 1 - sizes[right_node], begin),
-            (right, right_node, branch - 1, begin + lengths[left_node]),
+            (left, left_node, branch - 1 - (0 if left_last else sizes[right_node]), begin),
+            (
+                right,
+                right_node,
+                branch - 1 - (sizes[left_node] if left_last else 0),
+                begin + lengths[left_node],
+            ),
         ):
             if child >= FIRST_BRANCH:
                 sites[branch], index_of[at], level[at], start[at] = length + 1 + at, child, below, offset

@@ -29,9 +29,11 @@ def _choose_at_root(
             open_lanes &= ~found
             for lane in range(width(chart)):
                 chosen[lane] = either(found >> lane & 1 != 0, choice, chosen[lane])
-    put_row(chart, program.leaf_rows, 1, second)
+    put_row(chart, program.leaf_rows, p.SCRATCH, second)
     for lane in range(count):
-        leads[lane] = float(cell(chart, program.leaf_rows, 1, lane)) - cell(chart, step[p.OUT], 0, lane)
+        leads[lane] = float(cell(chart, program.leaf_rows, p.SCRATCH, lane)) - cell(
+            chart, step[p.OUT], 0, lane
+        )
 
 
 @inlined

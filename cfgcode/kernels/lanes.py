@@ -200,6 +200,10 @@ def _equal(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
 
 
 larger = _binary(_larger)
+# Only probabilities can underflow, so for other semirings this costs nothing.
+least_probability = _binary(
+    lambda builder, lanes, a, b: _smaller(builder, lanes, a, b) if lanes.semiring is SumProduct else a
+)
 equal_lanes = _binary(_equal, types.int64)  # a bit for each lane
 
 

@@ -76,7 +76,7 @@ def check(grammar: Grammar) -> None:
 def _offsets(sizes: Ints, leaves: int) -> Ints:
     """The first row of each site, and then the number of rows."""
     padded = sizes.copy()
-    padded[leaves] += p.SCRATCH_ROWS
+    padded[leaves] += p.LEAST
     return np.concatenate([[0], np.cumsum(padded)])
 
 
@@ -145,7 +145,7 @@ def inside_outside(grammar: Grammar) -> Lowered:
     """
     tree, sizes, rules = grammar.tree, site_sizes(grammar), list(grammar.distinct_rules)
     inner = _offsets(sizes, tree.length)
-    outer = inner[-1] + np.concatenate([[0], np.cumsum(sizes)])
+    outer = inner[-1] + _reusing_offsets(grammar)  # outside values live as inside ones do, in reverse
     rows, outer[-2] = outer[-1], inner[tree.length]  # outside the root there is nothing
 
     @cache

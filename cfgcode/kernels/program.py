@@ -1,6 +1,6 @@
 """A grammar as a few flat arrays: steps in the order that they run, each with the form of its rules.
 
-A chart has the rows of the leaves first, then a row for the empty child, two of scratch, and the rest.
+A chart has the rows of the leaves first, then a row for the empty child, two more, and the rest.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,8 @@ LISTED, SINGLE, FORMULA, TILED = range(4)
 # What RESCALE says: whether to bring the rows' largest value to 1, and whether the factor counts.
 NO, UNCOUNTED, COUNTED = range(3)
 
-SCRATCH_ROWS = 2
+# The rows after the empty child's: one for any use, and the least probability that was stored.
+SCRATCH, LEAST = 1, 2
 LEAST_TRANSFORMED = 6  # choice bits from which a transform beats the direct sum
 
 

@@ -9,7 +9,7 @@ from cfgcode.arrays import Ints
 from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined
-from cfgcode.kernels.lanes import at, one, put_cell, put_row, row, splat, width
+from cfgcode.kernels.lanes import at, least_probability, one, put_cell, put_row, row, splat, width
 from cfgcode.kernels.program import Program
 
 
@@ -35,10 +35,17 @@ def load(program: Program, chart: Chart, values: Ints, first: int, count: int) -
                 put_cell(chart, 0, 2 * index, lane, -llr if llr < 0 else 0)
                 put_cell(chart, 1, 2 * index, lane, llr if llr > 0 else 0)
     put_row(chart, program.leaf_rows, 0, splat(chart, one(chart)))
+    put_row(chart, program.leaf_rows, p.LEAST, splat(chart, one(chart)))
 
 
 @inlined
-def _listed(program: Program, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+def _put(chart: Chart, out: int, state: int, value: Any, least: Any) -> Any:
+    put_row(chart, out, state, value)
+    return least_probability(least, value)
+
+
+@inlined
+def _listed(program: Program, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
     pool, firsts, lefts, rights, weights = (
         program.pool,
         form[p.ROWS],
@@ -46,26 +53,31 @@ def _listed(program: Program, chart: Chart, form: Ints, out: int, left: int, rig
         form[p.RIGHTS],
         form[p.WEIGHTS],
     )
+    least = splat(chart, one(chart))
     for state in range(form[p.STATES]):
         total = zero
         for each in range(at(pool, firsts + state), at(pool, firsts + state + 1)):
             term = row(chart, left, at(pool, lefts + each)) * row(chart, right, at(pool, rights + each))
             total += term if weights < 0 else term * splat(chart, at(program.weights, weights + each))
-        put_row(chart, out, state, total)
+        least = _put(chart, out, state, total, least)
+    return least
 
 
 @inlined
-def _single(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+def _single(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
     lefts, rights = form[p.LEFTS], form[p.RIGHTS]
+    least = splat(chart, one(chart))
     for state in range(form[p.STATES]):
         term = row(chart, left, at(pool, lefts + state)) * row(chart, right, at(pool, rights + state))
-        put_row(chart, out, state, zero + term)
+        least = _put(chart, out, state, zero + term, least)
+    return least
 
 
 @inlined
-def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
     lefts, rights, rows, choices = form[p.LEFTS], form[p.RIGHTS], form[p.ROWS], form[p.CHOICES]
     left_choices, right_choices = form[p.LEFT_CHOICES], form[p.RIGHT_CHOICES]
+    least = splat(chart, one(chart))
     for state in range(form[p.STATES]):
         a, b, own = at(pool, lefts + state), at(pool, rights + state), left_choices + at(pool, rows + state)
         even = odd = zero
@@ -76,13 +88,15 @@ def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: i
             odd += row(chart, left, a ^ at(pool, own + j + 1)) * row(
                 chart, right, b ^ at(pool, right_choices + j + 1)
             )
-        put_row(chart, out, state, even + odd)
+        least = _put(chart, out, state, even + odd, least)
+    return least
 
 
 @inlined
-def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
     corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // 2
     s1, a1, b1 = triple(pool, form[p.MEMBERS], 1)
+    least = splat(chart, one(chart))
     for tile in range(form[p.TILES]):
         state, tile_a, tile_b = triple(pool, corners, tile)
         t0 = t1 = zero
@@ -92,15 +106,17 @@ def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, rig
             r0, r1 = row(chart, right, b), row(chart, right, b ^ b1)
             t0 += l0 * r0 + l1 * r1
             t1 += l1 * r0 + l0 * r1
-        put_row(chart, out, state, t0)
-        put_row(chart, out, state ^ s1, t1)
+        least = _put(chart, out, state, t0, least)
+        least = _put(chart, out, state ^ s1, t1, least)
+    return least
 
 
 @inlined
-def _tiles_of_four(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> None:
+def _tiles_of_four(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
     corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // 4
     s1, a1, b1 = triple(pool, form[p.MEMBERS], 1)
     s2, a2, b2 = triple(pool, form[p.MEMBERS], 2)
+    least = splat(chart, one(chart))
     for tile in range(form[p.TILES]):
         state, tile_a, tile_b = triple(pool, corners, tile)
         t0 = t1 = t2 = t3 = zero
@@ -114,29 +130,32 @@ def _tiles_of_four(pool: Ints, chart: Chart, form: Ints, out: int, left: int, ri
             t1 = t1 + l1 * r0 + l0 * r1 + l3 * r2 + l2 * r3
             t2 = t2 + l2 * r0 + l3 * r1 + l0 * r2 + l1 * r3
             t3 = t3 + l3 * r0 + l2 * r1 + l1 * r2 + l0 * r3
-        put_row(chart, out, state, t0)
-        put_row(chart, out, state ^ s1, t1)
-        put_row(chart, out, state ^ s2, t2)
-        put_row(chart, out, state ^ s1 ^ s2, t3)
+        least = _put(chart, out, state, t0, least)
+        least = _put(chart, out, state ^ s1, t1, least)
+        least = _put(chart, out, state ^ s2, t2, least)
+        least = _put(chart, out, state ^ s1 ^ s2, t3, least)
+    return least
 
 
 @helper
 def sweep(program: Program, chart: Chart, start: int, stop: int, floor: float) -> None:
     """Run some steps. Every sum starts from `floor`, which is the semiring's zero or just above it."""
-    zero = splat(chart, floor)
+    zero, least = splat(chart, floor), row(chart, program.leaf_rows, p.LEAST)
     for index in range(start, stop):
         step = program.steps[index]
         form, out, left, right = program.forms[step[p.FORM]], step[p.OUT], step[p.LEFT], step[p.RIGHT]
         if form[p.KIND] == p.SINGLE:
-            _single(program.pool, chart, form, out, left, right, zero)
+            low = _single(program.pool, chart, form, out, left, right, zero)
         elif form[p.KIND] == p.LISTED:
-            _listed(program, chart, form, out, left, right, zero)
+            low = _listed(program, chart, form, out, left, right, zero)
         elif form[p.KIND] == p.FORMULA:
-            _formula(program.pool, chart, form, out, left, right, zero)
+            low = _formula(program.pool, chart, form, out, left, right, zero)
         elif form[p.SIDE] == 2:
-            _tiles_of_two(program.pool, chart, form, out, left, right, zero)
+            low = _tiles_of_two(program.pool, chart, form, out, left, right, zero)
         else:
-            _tiles_of_four(program.pool, chart, form, out, left, right, zero)
+            low = _tiles_of_four(program.pool, chart, form, out, left, right, zero)
+        least = least_probability(least, low)
+    put_row(chart, program.leaf_rows, p.LEAST, least)
 
 
 @inlined

@@ -15,7 +15,7 @@ _SMALLEST_DIVISOR = 1e-290
 
 @helper
 def _rescale(program: Program, chart: Chart, step: Ints, log_scales: Floats) -> None:
-    out, states, scratch = step[p.OUT], program.forms[step[p.FORM], p.STATES], program.leaf_rows + 1
+    out, states, scratch = step[p.OUT], program.forms[step[p.FORM], p.STATES], program.leaf_rows + p.SCRATCH
     largest = splat(chart, _SMALLEST_DIVISOR)
     for state in range(states):
         largest = larger(largest, row(chart, out, state))

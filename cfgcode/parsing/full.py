@@ -1,5 +1,7 @@
 """The full parse, in float64."""
 
+import math
+
 import numpy as np
 
 from cfgcode.arrays import Floats
@@ -8,7 +10,8 @@ from cfgcode.kernels.charts import MinPlus
 from cfgcode.parsing.charts import Found, Parser, best_of, fits, goes_wide, piece_for
 from cfgcode.parsing.cosets import Cosets, has_cosets, splits
 
-_CACHED_ROWS = 2**18  # a larger chart runs from main memory, at about half the speed
+# What a row costs to store, in operations, up to each size of chart: in two caches, and in main memory.
+_ROW_OPERATIONS = ((2**14, 0), (2**18, 8), (math.inf, 32))
 _LEAST_SPLIT = 2**18  # operations below which the work of splitting is not repaid
 _LEAF_OPERATIONS = 16  # what loading and tracing one bit of one word cost
 
@@ -41,14 +44,16 @@ class FullParseByCosets(Parser):
         )
 
 
-def effort(grammar: Grammar, words: int, lanes: int) -> int:
-    """The time that a full chart takes, in operations on whole rows."""
-    sweep = (
-        grammar.operations
-        * (4 + (grammar.states > _CACHED_ROWS // 16) + 3 * (grammar.states > _CACHED_ROWS))
-        // 4
+def sweep_effort(grammar: Grammar) -> int:
+    """The time that filling a chart takes, in operations on whole rows."""
+    return grammar.operations + grammar.states * next(
+        cost for rows, cost in _ROW_OPERATIONS if grammar.states <= rows
     )
-    return -(-words // lanes) * sweep + words * grammar.length * _LEAF_OPERATIONS
+
+
+def effort(grammar: Grammar, words: int, lanes: int) -> int:
+    """Likewise for parsing some words."""
+    return -(-words // lanes) * sweep_effort(grammar) + words * grammar.length * _LEAF_OPERATIONS
 
 
 def full_parser(grammar: Grammar, words: int, memory: int, with_choices: bool) -> tuple[Parser, int]:
@@ -56,7 +61,7 @@ def full_parser(grammar: Grammar, words: int, memory: int, with_choices: bool) -
     lanes = MinPlus.lanes()
     parser: Parser = FullParse(grammar, words, memory, with_choices)
     least = effort(grammar, words, lanes if goes_wide(grammar, words, memory) else 1)
-    awkward = words < lanes or grammar.states > _CACHED_ROWS
+    awkward = words < lanes or grammar.states > _ROW_OPERATIONS[1][0]
     if awkward and grammar.operations >= _LEAST_SPLIT and has_cosets(grammar):
         for cosets in splits(grammar):
             if cosets.operations > 4 * grammar.operations * (1 + 1 / max(words, 1)):

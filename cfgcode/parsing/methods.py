@@ -7,20 +7,21 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.charts import ROW_BYTES, Quantised
 from cfgcode.parsing.charts import Found, Parser, fits, require_fit
 from cfgcode.parsing.cosets import has_cosets
-from cfgcode.parsing.full import effort, full_parser
+from cfgcode.parsing.full import effort, full_parser, sweep_effort
 from cfgcode.parsing.screening import ScreenedParse
 from cfgcode.parsing.search import Search
 from cfgcode.parsing.stages import Plan, plan_search
 
 _STAGE_OPERATIONS = 2**24
 _STAGE_STATES = 2**19
-_LEAST_GAIN = 6  # how many times cheaper than a full parse one dive must be, for a search to pay
+_LEAST_DIVE = 2**16
+_LEAST_GAIN = 12  # how many times cheaper than a full parse one dive must be, for a search to pay
 _SEARCH_OVERHEAD = 600_000  # for each stage of a search, in operations on whole rows
 _SCREEN_OVERHEAD = 150_000
 
 
 class _SearchOrParse(Parser):
-    """A search that hands a word over once it has cost as much as parsing it would."""
+    """A search that hands a word over once it has cost a good part of what parsing it would."""
 
     def __init__(self, search: Parser, parse: Parser) -> None:
         self._search, self._parse = search, parse
@@ -37,18 +38,14 @@ class _SearchOrParse(Parser):
 
 
 def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Plan | None:
-    """A plan if one is `needed` or pays, and there is one."""
-    if not has_cosets(grammar):
+    """A plan if one is `needed` or pays. The largest stages allowed give the best bounds."""
+    if not has_cosets(grammar) or (not needed and sweep_effort(grammar) < _LEAST_GAIN * _LEAST_DIVE):
         return None
     # Powers of two, so that a grammar keeps few plans however its limits vary.
-    operations = min(
-        _STAGE_OPERATIONS, 1 << max(min(budget, grammar.operations) // 32, 64 * grammar.length).bit_length()
-    )
-    states = min(_STAGE_STATES, 1 << (memory // (4 * ROW_BYTES)).bit_length())
-    if not needed and grammar.operations < _LEAST_GAIN * 2**16:
-        return None
-    plan = grammar.derived(plan_search, operations, states)
-    return plan if plan and (needed or plan.dive * _LEAST_GAIN <= grammar.operations) else None
+    operations = 1 << max(min(budget // 32, grammar.operations // 4), 64 * grammar.length).bit_length()
+    states = 1 << (memory // (4 * ROW_BYTES)).bit_length()
+    plan = grammar.derived(plan_search, min(operations, _STAGE_OPERATIONS), min(states, _STAGE_STATES))
+    return plan if plan and (needed or plan.dive * _LEAST_GAIN <= sweep_effort(grammar)) else None
 
 
 def parser_for(
@@ -83,13 +80,13 @@ def _parser(
         return parse
     if grammar.operations > _STAGE_OPERATIONS * 16:  # so few words are handed over that lanes would be empty
         parse = full_parser(grammar, 1, memory, False)[0]
-    return _SearchOrParse(Search(plan, max(grammar.operations // 4, 2 * plan.dive), memory), parse)
+    return _SearchOrParse(Search(plan, min(budget, sweep_effort(grammar) // 4), memory), parse)
 
 
 def _screen_effort(grammar: Grammar, words: int) -> float:
     """Integers take less time a row than floats do, but rounding and proving cost extra for each bit."""
     # The longer a word, the likelier a near tie somewhere in it, and then it is parsed twice.
-    twice = min(1.0, (grammar.length / 4096) ** 2 + 0.02)
+    twice = min(1.0, (grammar.length / 1500) ** 2 + 0.02)
     lanes = Quantised.lanes()
     extra = _SCREEN_OVERHEAD + 16 * words * grammar.length
     return 0.8 * effort(grammar, words, lanes) + extra + twice * effort(grammar, words, lanes // 4)

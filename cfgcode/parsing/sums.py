@@ -1,8 +1,8 @@
 """Sums over all codewords: the total behind a posterior, and the marginals behind bit LLRs.
 
 They are taken over plain probabilities, which is fast, and then certified against underflow. A word
-passes if its sums are far above the smallest float, or if a second pass, in which every value is
-raised to a tiny floor, gives the same. The few that fail are summed again in logarithms.
+passes if no value in its chart came near the smallest float, or if a second pass, in which every
+value is raised to a tiny floor, gives the same. The few that fail are summed again in logarithms.
 """
 
 from collections.abc import Callable
@@ -15,21 +15,25 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.kernels import lowering
 from cfgcode.kernels.charts import LogSum, MinPlus, SumProduct
 from cfgcode.kernels.lowering import Lowered
+from cfgcode.kernels.program import LEAST
 from cfgcode.parsing.charts import has_llr_leaves, results_of
-from cfgcode.parsing.problem import bit_costs
 
 Words: TypeAlias = Flags | slice
 
 FLOOR = 1e-300
 
-_SAFE = np.log(FLOOR * 1e30)
+_SAFE = 1e-240  # a product of two rows may be 2^128 times larger than either
 _AGREEMENT = 1e-11
 
 
 def probabilities_of(grammar: Grammar, values: Floats) -> Floats:
     """The probability of each state of each leaf, up to a factor for each leaf."""
-    costs = bit_costs(values).reshape(len(values), -1) if has_llr_leaves(grammar) else values.copy()
-    return np.exp(np.negative(costs, out=costs), out=costs)
+    if not has_llr_leaves(grammar):
+        return np.exp(-values)
+    logs = np.empty((len(values), 2 * values.shape[1]))
+    logs[:, 0::2] = values
+    np.negative(values, out=logs[:, 1::2])
+    return np.exp(np.minimum(logs, 0, out=logs), out=logs)
 
 
 def _certified(
@@ -37,23 +41,22 @@ def _certified(
     lowered: Lowered,
     values: Floats,
     wide: bool,
-    measure: Callable[[Floats, Words, float], tuple[Floats, Floats]],
+    measure: Callable[[Floats, Words, float], Floats],
 ) -> tuple[Floats, Floats, Flags]:
     """The log totals, the measures, and which words failed.
 
-    `measure` takes the results before the total, their words and the floor. It gives what is wanted
-    of them and, for each word, ln of the least share of the total on which that rests.
+    `measure` takes the results before the total, their words and the floor, and gives what is wanted of them.
     """
+    watched = lowered._replace(results=np.append(lowered.results, lowered.program.leaf_rows + LEAST))
 
     def run(leaves: Floats, words: Words, floor: float) -> tuple[Floats, Floats, Floats]:
-        found, scales = results_of(grammar, lowered, leaves, SumProduct, wide, floor)
+        found, scales = results_of(grammar, watched, leaves, SumProduct, wide, floor)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            return np.log(found[:, -1]) + scales, *measure(found[:, :-1], words, floor)
+            return np.log(found[:, -2]) + scales, measure(found[:, :-2], words, floor), found[:, -1]
 
     leaves = probabilities_of(grammar, values)
-    totals, measures, shares = run(leaves, slice(None), 0.0)
-    # What one underflow loses is multiplied by at most the number of words.
-    failed = ~(totals + np.minimum(shares, 0) > _SAFE + grammar.length * np.log(2))
+    totals, measures, least = run(leaves, slice(None), 0.0)
+    failed = (least < _SAFE) | ~np.isfinite(measures).all(axis=1)
     if failed.any():
         rows = slice(None) if failed.all() else failed
         upper, others, _ = run(np.maximum(leaves[rows], FLOOR), rows, FLOOR)
@@ -66,9 +69,7 @@ def _certified(
 def log_totals(grammar: Grammar, values: Floats, wide: bool) -> Floats:
     """ln of the sum of e^-cost over all derivations."""
     lowered = grammar.derived(lowering.inside, False)
-    totals, _, failed = _certified(
-        grammar, lowered, values, wide, lambda rest, *_: (rest, np.zeros(len(rest)))
-    )
+    totals, _, failed = _certified(grammar, lowered, values, wide, lambda rest, *_: rest)
     if failed.any():
         totals[failed] = -results_of(grammar, lowered, values[failed], LogSum, wide)[0][:, 0]
     return totals
@@ -93,12 +94,11 @@ def leaf_llrs(
         with np.errstate(invalid="ignore"):
             return -found[:, -1], costs[..., 1] - costs[..., 0]
 
-    def measure(outside: Floats, words: Words, floor: float) -> tuple[Floats, Floats]:
+    def measure(outside: Floats, words: Words, floor: float) -> Floats:
         sums = (
             by_bit(outside)[..., 0] if plain else by_bit(outside * (np.exp(-own[words]) + floor)).sum(axis=3)
         )
-        llrs = np.log(sums[..., 0] / sums[..., 1])
-        return llrs, -np.abs(llrs).max(axis=1)
+        return np.asarray(np.log(sums[..., 0] / sums[..., 1]))
 
     if max_log:
         totals, llrs = in_logarithms(slice(None))
