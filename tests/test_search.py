@@ -67,6 +67,12 @@ def test_a_search_cut_short_gives_a_codeword_and_a_true_bound(limit, method):
     assert (oracle.discrepancy(llrs, result.codeword) <= (least + result.gap) * (1 + 1e-11)).all()
 
 
+def test_an_impossible_word_is_found_out_where_no_chart_exists():
+    llrs = np.where(np.random.default_rng(0).random(256) < 0.3, 0, np.inf)
+    llrs[5] = -np.inf
+    assert cfgcode.decode("rm:3,8", llrs, budget=10**9).impossible
+
+
 def test_pure_noise_and_silence_end_on_a_code_with_no_chart():
     llrs = np.stack([np.random.default_rng(0).normal(size=256), np.zeros(256)])
     result = cfgcode.decode("rm:3,8", llrs, budget=10**8)

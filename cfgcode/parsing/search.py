@@ -13,7 +13,7 @@ from cfgcode.kernels.charts import MinPlus, Quantised
 from cfgcode.parsing.charts import Found, Parser, best_of, results_of
 from cfgcode.parsing.cosets import flipped
 from cfgcode.parsing.pages import Pages
-from cfgcode.parsing.screening import finite_sums, quantised
+from cfgcode.parsing.screening import LARGEST, finite_sums, quantised
 from cfgcode.parsing.stages import Plan
 
 _TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
@@ -43,6 +43,7 @@ class _Run:
         self.unopened = np.full(count, np.inf)  # the least bound among the blocks given up on
         self.operations, self.rounds = np.zeros(count, np.int64), np.zeros(count, np.int64)
         self.whole, self.units = quantised(llrs, finite_sums(llrs))
+        self.possible = LARGEST * self.units  # a bound from here up has gone against a certain bit
 
     def finish(self) -> Found:
         first = self._bound(
@@ -63,6 +64,10 @@ class _Run:
         gaps = np.subtract(self.costs, self.unopened, out=np.zeros(len(proved)), where=~proved)
         return Found(self.best, None, self.costs, self.operations, self.rounds, gaps)
 
+    def _limits(self) -> Floats:
+        """For each word, the bound from which a block cannot hold a better codeword."""
+        return np.minimum(self.costs * _TIE, self.possible)
+
     def _quotas(self, operations: int, width: int) -> Ints:
         """How many blocks each word may open at a stage: equal work for all stages, within its means."""
         work = _FIRST_WORK * float(_WORK_GROWTH) ** np.minimum(self.rounds, 60)
@@ -81,12 +86,12 @@ class _Run:
         stages, before = self.plan.stages, self.costs.copy()
         for index, stage in enumerate(stages[1:], 1):
             quotas = self._quotas(stage.grammar.operations, 2 * len(stage.shifts))
-            opened = pages[index - 1].take(self.costs * _TIE, quotas, stages[index - 1].shifts)
+            opened = pages[index - 1].take(self._limits(), quotas, stages[index - 1].shifts)
             if len(opened[0]):
                 pages[index] = pages[index].joined(self._bound(index, *opened))
         # The last bounds are all but exact, so the best block alone usually settles the others.
         for quotas in (np.ones_like(self.rounds), self._quotas(self.plan.last.operations, 0)):
-            self._solve(*pages[-1].take(self.costs * _TIE, quotas, stages[-1].shifts))
+            self._solve(*pages[-1].take(self._limits(), quotas, stages[-1].shifts))
         self.rounds[words] += 1
         # A cost far below the ceiling allows finer units.
         finer = np.flatnonzero((self.costs < before) & (self.costs < 8_000 * self.units))
@@ -114,7 +119,8 @@ class _Run:
 
     def _still_open(self, pages: list[Pages], words: int) -> list[Pages]:
         """Drop the pages that cannot matter, and give up those for which work or memory has run out."""
-        pages = [each.where(each.least < self.costs[each.word] * _TIE) for each in pages]
+        limits = self._limits()
+        pages = [each.where(each.least < limits[each.word]) for each in pages]
         spent = self.operations + self.plan.dive > self.budget
         highest = np.inf
         if words == 1 and sum(each.bytes for each in pages) > self.memory // 4:
