@@ -176,3 +176,8 @@ def test_rules_nested_deeper_than_python_can_recurse():
         "\n".join(f"S{i} -> 0 S{i + 1} | 1 S{i + 1}" for i in range(3000)) + "\nS3000 -> 0"
     )
     assert cfgcode.from_text(cfgcode.to_text(code)).dimension == 3000
+
+
+def test_a_word_far_too_unlikely_for_a_float_is_still_written():
+    code = cfgcode.from_text("%length 3400\nS -> 0 A | 1 B\nA -> 0 A | 0\nB -> 1 B [1e-300] | 1")
+    assert cfgcode.from_text(cfgcode.to_text(code)).size == 2

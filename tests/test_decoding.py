@@ -155,3 +155,7 @@ def test_a_malformed_grammar_never_reaches_a_kernel(left):
     rules = Table(np.array([0, 2]), np.array(left), np.array([0, 1]))
     with pytest.raises(cfgcode.InputError, match="malformed"):
         cfgcode.decode(cfgcode.Grammar([*leaves(), Node(rules, BIT, BIT)]), [1.0, -1.0])
+
+
+def test_a_total_does_not_overflow_on_a_very_long_balanced_tree():
+    assert cfgcode.decode("parity:131070", np.full(131_070, 0.01), posterior=True).posterior == 0

@@ -126,3 +126,17 @@ def test_an_impossible_word_has_llrs_of_zero(caplog):
     llrs = cfgcode.bit_llrs("repetition:2", [[np.inf, -np.inf], [1, 2]])
     assert_allclose(llrs, [[0, 0], [3, 3]])
     assert "1 of the words" in caplog.text
+
+
+def test_reordering_for_a_markov_channel_keeps_the_messages_and_never_drops_weights():
+    plain, same = "awgn:sigma=1", "isi:sigma=1,echo=0"
+    code = cfgcode.from_text("#% order 3 1 0 2\nS -> 0000 | 1111 | 0110 | 1001")
+    llrs = (cfgcode.bit_llrs(code, [1.0, -2, 0.5, 1], channel, bits="message") for channel in (plain, same))
+    assert_allclose(*llrs)
+    for text, channel in [
+        ("#% order 1 0 2\nS -> 111 | 000", same),
+        ("#% order 1 0 2\nS -> 000 [9] | 111", same),
+        ("#% generator 111\nS -> 000 [9] | 111", plain),
+    ]:
+        with pytest.raises(cfgcode.InputError, match=r"order line|generator lines"):
+            cfgcode.decode(cfgcode.from_text(text), [1.0] * 3, channel, prior=[0.0])

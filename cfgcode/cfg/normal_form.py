@@ -13,7 +13,7 @@ from cfgcode import limits
 from cfgcode.cfg.source import Place, RuleSet, Sized, Source
 from cfgcode.errors import InputError
 from cfgcode.grammar.rules import Table
-from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Node, Plan, uses
+from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Node, Recipe, uses
 
 Run: TypeAlias = tuple[int, ...]  # 0 and 1 are bits, and symbols are numbered from 2
 States: TypeAlias = tuple[Run, ...]
@@ -31,7 +31,7 @@ class _Production(NamedTuple):
 def normal_form(source: Source, rules: RuleSet[Sized], start: Sized) -> list[Node]:
     """The nodes of the grammar that `start` derives."""
     cutter = _Cutter(source, rules)
-    assembly = Assembly(cutter.plan)
+    assembly = Assembly(cutter.recipe)
     assembly.add(((cutter.number[start],),))
     branches, what = sum(uses(assembly.nodes)), f"{source.file}: the tree has {{}} nodes"
     limits.require(branches, 4 * limits.LENGTH, what, "Use fewer rules of one symbol.")
@@ -54,7 +54,7 @@ class _Cutter:
         self.tables: dict[object, Table] = {}
         self.made = 0
 
-    def plan(self, states: States) -> Plan[States]:
+    def recipe(self, states: States) -> Recipe[States]:
         if states in (_BITS, _NOTHING):
             return BIT if states == _BITS else EMPTY
         names = tuple(self.names[run[0]] if len(run) == 1 else None for run in states)

@@ -15,6 +15,8 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Table
 from cfgcode.grammar.tree import FIRST_BRANCH, spans
 
+_DIGITS = decimal.Context(prec=16, Emin=decimal.MIN_EMIN)
+
 
 def to_text(code: Grammar) -> str:
     """The grammar in the .cfg format.
@@ -96,6 +98,11 @@ def _weights(code: Grammar) -> Iterator[list[str]]:
         totals = np.logaddexp.reduceat(logs, table.first[:-1])
         return totals, logs - totals[table.owner]
 
-    context, none = decimal.Context(prec=16), np.zeros(0)
+    none = np.zeros(0)
     for _, shares in list(fold(code.nodes, (np.zeros(1), none), (np.zeros(2), none), join))[FIRST_BRANCH:]:
-        yield [f" [{context.exp(decimal.Decimal(share)):f}]" for share in shares.tolist()]
+        yield list(map(_weight, shares.tolist()))
+
+
+def _weight(log: float) -> str:
+    """One too small for any float is of no use to NLTK, and would take pages without an exponent."""
+    return f" [{_DIGITS.exp(decimal.Decimal(log)):{'f' if log > -745 else 'e'}}]"

@@ -116,7 +116,7 @@ def save(code: Grammar, path: PathLike, *, matrix: str | None = None) -> None:
     if suffix in matrices.SUFFIXES - {".alist"} or (kind and suffix == ".cfg"):
         raise InputError(f"{path}: a matrix is written as .alist or .txt, and a grammar as .cfg.")
     if kind or suffix == ".alist":
-        generator = generator_of(code, "has no matrix. Save it as a .cfg file")
+        generator = generator_of(code)
         values = generator if kind == matrices.GENERATOR else null_space(generator)
         text = alist_text(values) if suffix == ".alist" else matrices.dense_text(values)
     else:

@@ -4,7 +4,7 @@ from cfgcode import limits
 from cfgcode.arrays import as_count
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Affine, Rules
-from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Names, Plan
+from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Names, Recipe
 
 
 def on_balanced_tree(
@@ -14,14 +14,14 @@ def on_balanced_tree(
     length = as_count(length, "the length")
     limits.require(length, limits.LENGTH, "the code would have {} bits", "Use a shorter code.")
 
-    def plan(key: tuple[int, bool]) -> Plan[tuple[int, bool]]:
+    def recipe(key: tuple[int, bool]) -> Recipe[tuple[int, bool]]:
         bits, is_root = key
         if bits <= 1 and not is_root:
             return BIT if bits else EMPTY
         rules, names = root if is_root else inner
         return rules, (bits - bits // 2, False), (bits // 2, False), names
 
-    assembly = Assembly(plan)
+    assembly = Assembly(recipe)
     assembly.add((length, True))
     return Grammar(assembly.nodes, f"{kind}:{length}")
 

@@ -20,6 +20,11 @@ from cfgcode.grammar.tree import BIT, EMPTY, FIRST_BRANCH, Node, leaves, spans, 
 
 
 def with_message_leaves(code: Grammar) -> Grammar:
+    if code.generator is not None and code.weighted:
+        raise InputError(
+            f"{code.name} has both weights and generator lines, and its message bits are found from the "
+            "matrix alone. Remove the weights and give the prior as LLRs, or use the code bits."
+        )
     if code.generator is not None:
         return tapped_matrix(code.generator, code.leaf_order)
     if not code.uniform:

@@ -57,15 +57,15 @@ def is_linear(code: Grammar) -> bool:
     return not any(any(getattr(rules, "offsets", ())) for rules in code.distinct_rules)
 
 
-def generator_of(code: Grammar, otherwise: str) -> Bits:
-    """A generator matrix: that of `encode` where that is linear. `otherwise` ends the refusal."""
+def generator_of(code: Grammar) -> Bits:
+    """A generator matrix of a linear code. For rules that were read as text, it need not be `encode`'s."""
     if code.generator is not None:
         return code.generator
     limits.require(
         code.length, limits.MATRIX_SIDE, f"{code.name} has a matrix of {{}} columns", "Shorten it."
     )
     if not is_linear(code):
-        raise InputError(f"{code.name} is not linear, so it {otherwise}.")
+        raise InputError(f"{code.name} is not linear, so it has no matrix. Save it as a .cfg file.")
     if code.affine:
         return code.encode(np.eye(code.dimension, dtype=np.uint8))
     return gf2.unpack(linear_basis(code) or (), code.length)

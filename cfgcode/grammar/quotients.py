@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cfgcode import gf2
 from cfgcode.grammar.rules import EITHER_BIT, Affine
-from cfgcode.grammar.tree import BIT, EMPTY, FIRST_BRANCH, Assembly, Node, Plan
+from cfgcode.grammar.tree import BIT, EMPTY, FIRST_BRANCH, Assembly, Node, Recipe
 
 
 class View(NamedTuple):
@@ -63,7 +63,7 @@ def _renumbered(
 def views(source: Sequence[Node]) -> Assembly[tuple[int, View]]:
     """An assembly whose keys are a node of `source` and a view of it."""
 
-    def plan(key: tuple[int, View]) -> Plan[tuple[int, View]]:
+    def recipe(key: tuple[int, View]) -> Recipe[tuple[int, View]]:
         index, view = key
         if index < FIRST_BRANCH:
             return (EITHER_BIT, (BIT, _WHOLE_BIT), (EMPTY, ONE_STATE), "X") if view.merged else index
@@ -72,7 +72,7 @@ def views(source: Sequence[Node]) -> Assembly[tuple[int, View]]:
         rules, left_view, right_view = split(rules, view)
         return rules, (left, left_view), (right, right_view), names if isinstance(names, str) else "S"
 
-    return Assembly(plan)
+    return Assembly(recipe)
 
 
 def trimmed(nodes: Sequence[Node]) -> list[Node]:

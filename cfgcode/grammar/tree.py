@@ -55,34 +55,34 @@ def word_node(nodes: list[Node], bits: int) -> int:
     return word
 
 
-Plan: TypeAlias = int | tuple[Rules, Key, Key, Names]
+Recipe: TypeAlias = int | tuple[Rules, Key, Key, Names]
 
 
 class Assembly(Generic[Key]):
     """Builds a list of nodes top-down without recursion, making each distinct key once.
 
-    `plan` turns a key into an existing node's index, or into a node whose children are keys.
+    `recipe` turns a key into an existing node's index, or into a node whose children are keys.
     """
 
-    def __init__(self, plan: Callable[[Key], Plan[Key]]) -> None:
+    def __init__(self, recipe: Callable[[Key], Recipe[Key]]) -> None:
         self.nodes = leaves()
-        self._plan = plan
+        self._recipe = recipe
         self._made: dict[Key, int] = {}
 
     def add(self, root: Key) -> int:
         """Make a node and all that is under it, and return its index."""
-        pending: list[tuple[Key, Plan[Key] | None]] = [(root, None)]
+        pending: list[tuple[Key, Recipe[Key] | None]] = [(root, None)]
         while pending:
-            key, plan = pending.pop()
-            if plan is None:
+            key, recipe = pending.pop()
+            if recipe is None:
                 if key not in self._made:
-                    pending.append((key, plan := self._plan(key)))
-                    pending += [] if isinstance(plan, int) else [(plan[2], None), (plan[1], None)]
-            elif isinstance(plan, int):
-                self._made[key] = plan
+                    pending.append((key, recipe := self._recipe(key)))
+                    pending += [] if isinstance(recipe, int) else [(recipe[2], None), (recipe[1], None)]
+            elif isinstance(recipe, int):
+                self._made[key] = recipe
             else:
                 self._made[key] = self.append(
-                    Node(plan[0], self._made[plan[1]], self._made[plan[2]], plan[3])
+                    Node(recipe[0], self._made[recipe[1]], self._made[recipe[2]], recipe[3])
                 )
         return self._made[root]
 

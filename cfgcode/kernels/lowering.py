@@ -15,6 +15,7 @@ from cfgcode.grammar.tree import BIT, FIRST_BRANCH
 from cfgcode.kernels import program as p
 
 _UNSCALED_LEAVES = 64  # a product of this many probabilities stays well within float64
+_RESCALED_LEAVES = 16  # what a rescaled node still counts for: the sum of its states is not 1
 
 
 class Lowered(NamedTuple):
@@ -98,13 +99,15 @@ def _reusing_offsets(grammar: Grammar) -> Ints:
     return np.concatenate([offsets[:first], offsets[place], offsets[-1:]])
 
 
+def _passed_on(leaves: int) -> int:
+    return leaves if leaves < _UNSCALED_LEAVES else _RESCALED_LEAVES
+
+
 def _unscaled(grammar: Grammar) -> Ints:
     """For each site, the leaves under it that no rescaling has covered before its own."""
     counts = [0, 1]
     for node in grammar.nodes[FIRST_BRANCH:]:
-        counts.append(
-            sum(counts[child] * (counts[child] < _UNSCALED_LEAVES) for child in (node.left, node.right))
-        )
+        counts.append(_passed_on(counts[node.left]) + _passed_on(counts[node.right]))
     return np.array(counts)[grammar.tree.site_nodes()]
 
 
@@ -173,9 +176,9 @@ def inside_outside(grammar: Grammar) -> Lowered:
 def _rescaled_outside(grammar: Grammar, child: Ints, parent: Ints, sibling: Ints) -> Ints:
     below = grammar.derived(_unscaled)
     above, flags = [0] * len(below), np.zeros(len(child), np.int32)
-    added = np.where(below < _UNSCALED_LEAVES, below, 1)[sibling]
+    added = np.where(below < _UNSCALED_LEAVES, below, _RESCALED_LEAVES)[sibling]
     for step, (own, source, more) in enumerate(zip(child.data, parent.data, added.data)):
         above[own] = above[source] + more
         if above[own] >= _UNSCALED_LEAVES:
-            above[own], flags[step] = 0, p.UNCOUNTED
+            above[own], flags[step] = _RESCALED_LEAVES, p.UNCOUNTED
     return flags

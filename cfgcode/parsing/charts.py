@@ -49,12 +49,21 @@ def has_llr_leaves(grammar: Grammar) -> bool:
     return grammar.nodes[BIT].rules.states == 2
 
 
+def leaf_costs(grammar: Grammar, values: Ints, leaves: Ints) -> Ints:
+    """What each leaf of each word costs in the given states."""
+    if has_llr_leaves(grammar):
+        return np.asarray(np.maximum(values * (2 * leaves.view(np.int8) - 1), 0))
+    states = grammar.nodes[BIT].rules.states
+    return np.asarray(values.ravel()[states * np.arange(leaves.size).reshape(leaves.shape) + leaves])
+
+
 def _table_bytes(grammar: Grammar) -> int:
     return 4 * sum(map(pool_entries, grammar.distinct_rules)) + 64 * grammar.length
 
 
 def chart_bytes(grammar: Grammar, wide: bool) -> int:
-    return grammar.states * (ROW_BYTES if wide else 8) + grammar.derived(_table_bytes)
+    rows = grammar.states + grammar.length  # the second for tracing derivations
+    return rows * (ROW_BYTES if wide else 8) + grammar.derived(_table_bytes)
 
 
 def fits(grammar: Grammar, memory: int, wide: bool, copies: int = 1) -> bool:
@@ -114,7 +123,7 @@ def best_of(
         return array[:, :columns].transpose(0, 2, 1).reshape(len(array) * lanes, columns)[:count]
 
     found = Found(leaves, by_word(choices) if with_choices else None, costs, grammar.operations)
-    return found, by_word(leads) if kind is Quantised else costs[:0]
+    return found, by_word(leads) if kind is Quantised else np.empty(0)
 
 
 def results_of(

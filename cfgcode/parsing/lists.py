@@ -10,12 +10,11 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.kernels import lists, lowering
 from cfgcode.kernels.charts import Chart, LogSum, MinPlus, borrowed
 from cfgcode.kernels.program import Program
-from cfgcode.parsing.charts import Found, Parser, goes_wide, piece_for, require_fit, run
+from cfgcode.parsing.charts import Found, Parser, goes_wide, leaf_costs, piece_for, require_fit, run
 from cfgcode.parsing.collecting import collect
 from cfgcode.parsing.posterior import totals_for
 from cfgcode.parsing.problem import Problem
 from cfgcode.parsing.result import Result
-from cfgcode.parsing.screening import leaf_costs
 
 
 class _Lister(Parser):

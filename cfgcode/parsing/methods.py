@@ -8,7 +8,7 @@ from cfgcode.kernels.charts import ROW_BYTES, Quantised
 from cfgcode.parsing.charts import Found, Parser, fits, require_fit
 from cfgcode.parsing.cosets import has_cosets
 from cfgcode.parsing.full import effort, full_parser, sweep_effort
-from cfgcode.parsing.screening import ScreenedParse
+from cfgcode.parsing.screening import LONGEST_SCREENED, ScreenedParse
 from cfgcode.parsing.search import Search
 from cfgcode.parsing.stages import Plan, plan_search
 
@@ -17,6 +17,8 @@ _STAGE_STATES = 2**19
 _LEAST_DIVE = 2**16
 _LEAST_GAIN = 12  # how many times cheaper than a full parse one dive must be, for a search to pay
 _SEARCH_OVERHEAD = 600_000  # for each stage of a search, in operations on whole rows
+_RARELY_PARSED = 2**28  # operations from which so few words are handed over that lanes would be empty
+_PATIENCE = 4  # a word is handed over once it has had one part in this many of a parse's effort
 _SCREEN_OVERHEAD = 150_000
 
 
@@ -29,18 +31,25 @@ class _SearchOrParse(Parser):
 
     def __call__(self, values: Floats) -> Found:
         found = self._search(values)
-        if (hard := np.asarray(found.gaps) > 0).any():
-            again = self._parse(values[hard])
-            found.leaves[hard], found.costs[hard] = again.leaves, again.costs
-            for count, more in ((found.operations, again.operations), (found.iterations, again.iterations)):
-                np.asarray(count)[hard] += more
-        return found._replace(gaps=0.0)
+        hard, operations, rounds = (
+            np.flatnonzero(found.gaps),
+            np.array(found.operations),
+            np.array(found.iterations),
+        )
+        for start in range(0, len(hard), self._parse.piece):
+            words = hard[start : start + self._parse.piece]
+            again = self._parse(values[words])
+            found.leaves[words], found.costs[words] = again.leaves, again.costs
+            operations[words] += again.operations
+            rounds[words] += again.iterations
+        return found._replace(operations=operations, iterations=rounds, gaps=0.0)
 
 
 def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Plan | None:
     """A plan if one is `needed` or pays. The largest stages allowed give the best bounds."""
     if not has_cosets(grammar) or (not needed and sweep_effort(grammar) < _LEAST_GAIN * _LEAST_DIVE):
         return None
+    # A stage is a small part of the budget and of the full parse, but no grammar is smaller than its tree.
     # Powers of two, so that a grammar keeps few plans however its limits vary.
     operations = 1 << max(min(budget // 32, grammar.operations // 4), 64 * grammar.length).bit_length()
     states = 1 << (memory // (4 * ROW_BYTES)).bit_length()
@@ -69,7 +78,7 @@ def _parser(
     if method == "cky":
         return full
     parse, least, lanes = full, float(full_effort), Quantised.lanes()
-    if not grammar.weighted and fits(grammar, memory, True):
+    if not grammar.weighted and grammar.length <= LONGEST_SCREENED and fits(grammar, memory, True):
         screen_effort = _screen_effort(grammar, words)
         if screen_effort < full_effort or (method == "search" and not plan):
             parse, least = ScreenedParse(grammar, memory, with_choices), screen_effort
@@ -78,9 +87,9 @@ def _parser(
     search_effort = len(plan.stages) * _SEARCH_OVERHEAD + 2 * -(-words // lanes) * plan.dive
     if method == "auto" and least < search_effort:
         return parse
-    if grammar.operations > _STAGE_OPERATIONS * 16:  # so few words are handed over that lanes would be empty
+    if grammar.operations > _RARELY_PARSED:
         parse = full_parser(grammar, 1, memory, False)[0]
-    return _SearchOrParse(Search(plan, min(budget, sweep_effort(grammar) // 4), memory), parse)
+    return _SearchOrParse(Search(plan, min(budget, sweep_effort(grammar) // _PATIENCE), memory), parse)
 
 
 def _screen_effort(grammar: Grammar, words: int) -> float:

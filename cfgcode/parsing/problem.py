@@ -10,12 +10,11 @@ from cfgcode.arrays import Bits, Floats, as_floats, as_real, refuse_where
 from cfgcode.channels.base import Channel, Markov, Memoryless
 from cfgcode.channels.memoryless import LLR
 from cfgcode.channels.names import channel as channel_of
-from cfgcode.codes.linear import compile_linear
 from cfgcode.codes.loading import as_grammar
-from cfgcode.codes.tapping import tapped_matrix, with_message_leaves
+from cfgcode.codes.reordering import in_transmission_order
+from cfgcode.codes.tapping import with_message_leaves
 from cfgcode.errors import InputError
 from cfgcode.files.text import PathLike
-from cfgcode.grammar.linearity import generator_of
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.products import CARRIED_BITS, with_neighbours
 
@@ -25,13 +24,8 @@ ChannelLike: TypeAlias = Channel | str | None
 _PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
 
 
-def _parsed(code: Grammar, markov: bool, tapped: bool) -> Grammar:
-    if markov and code.positions is not None:  # neighbours in time must be neighbours in the tree
-        generator = generator_of(code, "cannot be put in the order of transmission that this channel needs")
-        grammar = tapped_matrix(generator, np.arange(code.length)) if tapped else compile_linear(generator)
-    else:
-        grammar = with_message_leaves(code) if tapped else code
-    return with_neighbours(grammar) if markov else grammar
+def _extended(code: Grammar, markov: bool, tapped: bool) -> Grammar:
+    return with_neighbours(in_transmission_order(code, tapped)) if markov else with_message_leaves(code)
 
 
 class Problem:
@@ -60,7 +54,7 @@ class Problem:
         self._received = array.reshape(self.count, self.code.length, *self.channel.symbol_shape)
         self._prior = self._priors(prior)
         plain = not self.markov and not self.tapped
-        self.grammar = self.code if plain else self.code.derived(_parsed, self.markov, self.tapped)
+        self.grammar = self.code if plain else self.code.derived(_extended, self.markov, self.tapped)
 
     def _shaped(self, received: ArrayLike) -> tuple[NDArray[Any], tuple[int, ...]]:
         word = (self.code.length, *self.channel.symbol_shape)

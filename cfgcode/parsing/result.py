@@ -18,6 +18,8 @@ class Result:
     has_message: false for the words left over in a code whose size is not a power of two.
     operations:  the additions and comparisons really done.
     iterations:  the parses, or rounds of refinement, that it took.
+
+    In a list, `exact` and `gap` speak of each word's rank, and among samples, of the distribution.
     """
 
     codeword: Bits

@@ -9,18 +9,19 @@ import numpy as np
 
 from cfgcode.arrays import Flags, Floats, Ints
 from cfgcode.grammar.model import Grammar
-from cfgcode.grammar.tree import BIT, spans
+from cfgcode.grammar.tree import spans
 from cfgcode.kernels.charts import Quantised
-from cfgcode.parsing.charts import Found, Parser, best_of, has_llr_leaves, piece_for
+from cfgcode.parsing.charts import Found, Parser, best_of, leaf_costs, piece_for
 from cfgcode.parsing.full import FullParse
 
 LARGEST = 2**15 - 1
+LONGEST_SCREENED = 2**13  # rounding loses so much in a longer word that it is never proved
 ROUNDING = 1e-9  # of a unit: what float64 may lose in dividing a cost by it
 
-_CEILING_UNITS = 32_000
+CEILING_UNITS = 32_000
 _FEWEST_UNITS = 8
 _LIKELY_SHARE = 0.15  # of the sum of all costs; a best word that costs over twice this is parsed again
-_WASTEFUL = 0.6
+_WASTEFUL = 0.6  # the share of words in doubt from which two parses cost more than one in float64
 
 
 def finite_sums(values: Floats) -> Floats:
@@ -37,7 +38,7 @@ def quantised(values: Floats, ceilings: Floats) -> tuple[Ints, Floats]:
     Where it can, the unit divides the word's least value, so that hard decisions lose nothing
     and their many ties are still proved.
     """
-    sizes, units = np.abs(values), np.clip(ceilings / _CEILING_UNITS, 1e-300, 1e300)
+    sizes, units = np.abs(values), np.clip(ceilings / CEILING_UNITS, 1e-300, 1e300)
     least = sizes.min(axis=1)
     if not least.all():
         least = np.where(sizes > 0, sizes, np.inf).min(axis=1)
@@ -46,14 +47,6 @@ def quantised(values: Floats, ceilings: Floats) -> tuple[Ints, Floats]:
         units = np.where((parts >= _FEWEST_UNITS) & (parts < LARGEST), least / np.maximum(parts, 1), units)
         scaled = values * ((1 + ROUNDING / LARGEST) / units)[:, None]
     return scaled.clip(-LARGEST, LARGEST, out=scaled).astype(np.int16), units
-
-
-def leaf_costs(grammar: Grammar, values: Ints, leaves: Ints) -> Ints:
-    """What each leaf of each word costs in the given states."""
-    if has_llr_leaves(grammar):
-        return np.asarray(np.maximum(values * (2 * leaves.view(np.int8) - 1), 0))
-    states = grammar.nodes[BIT].rules.states
-    return np.asarray(values.ravel()[states * np.arange(leaves.size).reshape(leaves.shape) + leaves])
 
 
 def _choice_spans(grammar: Grammar) -> tuple[Ints, Ints]:

@@ -13,15 +13,17 @@ from cfgcode.kernels.charts import MinPlus, Quantised
 from cfgcode.parsing.charts import Found, Parser, best_of, results_of
 from cfgcode.parsing.cosets import flipped
 from cfgcode.parsing.pages import Pages
-from cfgcode.parsing.screening import LARGEST, finite_sums, quantised
+from cfgcode.parsing.screening import CEILING_UNITS, LARGEST, finite_sums, quantised
 from cfgcode.parsing.stages import Plan
 
 _TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
 _FIRST_WORK = 2**17  # operations for each word and stage in the first round
-_WORK_GROWTH = 3
+_WORK_GROWTH = 3.0
 _LEAST_WORK = 2**15  # what opening a block costs however small its grammar
 _MOST_OPENED = 2**15  # blocks at one stage in one round, over all words
 _PIECE_VALUES = 2**19
+# Memory is divided by these for the new pages of one round, all pages of a group, and those of one word.
+_ROUND_SHARE, _GROUP_SHARE, _WORD_SHARE = 16, 32, 4
 
 
 class Search(Parser):
@@ -68,19 +70,22 @@ class _Run:
         """For each word, the bound from which a block cannot hold a better codeword."""
         return np.minimum(self.costs * _TIE, self.possible)
 
-    def _quotas(self, operations: int, width: int) -> Ints:
+    def _quotas(self, operations: int, page_bytes: int) -> Ints:
         """How many blocks each word may open at a stage: equal work for all stages, within its means."""
-        work = _FIRST_WORK * float(_WORK_GROWTH) ** np.minimum(self.rounds, 60)
-        means = (self.budget - self.operations) / (len(self.plan.stages) + 1)
-        most = min(_MOST_OPENED, self.memory // (16 * len(self.plan.stages) * (width + 64)))
+        stages = len(self.plan.stages) + 1
+        work = np.minimum(
+            _FIRST_WORK * _WORK_GROWTH ** np.minimum(self.rounds, 30),
+            (self.budget - self.operations) // stages,
+        )
+        room = self.memory // _ROUND_SHARE // (stages * (page_bytes + len(self.plan.base)))
         return np.asarray(
-            np.clip(np.minimum(work, means) // max(operations, _LEAST_WORK), 1, max(most, 1)), np.int64
+            np.clip(work // max(operations, _LEAST_WORK), 1, max(1, min(room, _MOST_OPENED))), np.int64
         )
 
     def _crowded(self, pages: list[Pages], words: Ints) -> bool:
         """Whether these words had better be finished in two groups, one after the other."""
-        opened = self._quotas(0, 1 << 10)[words].sum()
-        return bool(opened > _MOST_OPENED or sum(each.bytes for each in pages) > self.memory // 32)
+        held = sum(each.bytes for each in pages)
+        return bool(self._quotas(0, 0)[words].sum() > _MOST_OPENED or held > self.memory // _GROUP_SHARE)
 
     def _round(self, pages: list[Pages], words: Ints) -> list[Pages]:
         stages, before = self.plan.stages, self.costs.copy()
@@ -94,7 +99,7 @@ class _Run:
             self._solve(*pages[-1].take(self._limits(), quotas, stages[-1].shifts))
         self.rounds[words] += 1
         # A cost far below the ceiling allows finer units.
-        finer = np.flatnonzero((self.costs < before) & (self.costs < 8_000 * self.units))
+        finer = np.flatnonzero((self.costs < before) & (self.costs < CEILING_UNITS / 4 * self.units))
         self.whole[finer], self.units[finer] = quantised(self.llrs[finer], self.costs[finer])
         return self._still_open(pages, len(words))
 
@@ -123,7 +128,7 @@ class _Run:
         pages = [each.where(each.least < limits[each.word]) for each in pages]
         spent = self.operations + self.plan.dive > self.budget
         highest = np.inf
-        if words == 1 and sum(each.bytes for each in pages) > self.memory // 4:
+        if words == 1 and sum(each.bytes for each in pages) > self.memory // _WORD_SHARE:
             highest = np.median(np.concatenate([each.least for each in pages]))
         for index, each in enumerate(pages):
             if (lost := spent[each.word] | (each.least >= highest)).any():

@@ -56,7 +56,7 @@ def _certified(
 
     leaves = probabilities_of(grammar, values)
     totals, measures, least = run(leaves, slice(None), 0.0)
-    failed = (least < _SAFE) | ~np.isfinite(measures).all(axis=1)
+    failed = (least < _SAFE) | ~np.isfinite(totals) | ~np.isfinite(measures).all(axis=1)
     if failed.any():
         rows = slice(None) if failed.all() else failed
         upper, others, _ = run(np.maximum(leaves[rows], FLOOR), rows, FLOOR)

@@ -3,19 +3,16 @@
 import hashlib
 import time
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from cfgcode import limits
 from cfgcode.arrays import Bits, Flags, Floats
 from cfgcode.channels.base import Channel
 from cfgcode.channels.memoryless import AWGN, LLR
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
-from cfgcode.grammar.rules import Affine, Computed
-from cfgcode.grammar.tree import FIRST_BRANCH
 from cfgcode.parsing.decoding import decode
 from cfgcode.simulation.decoders import BUILT_IN, Decoder, outcome
 from cfgcode.simulation.points import ML
@@ -35,37 +32,6 @@ def blocks(length: int) -> Iterator[range]:
         yield range(start, start := start + size)
 
 
-def fingerprint(code: Grammar) -> str:
-    """Tells codes, priors and message maps apart, whatever they are called."""
-    digest = hashlib.sha256(f"{code.length} {code.dimension}".encode())
-
-    def add(*arrays: Any) -> None:
-        for array in arrays:
-            digest.update(np.asarray(array, "<f8").tobytes() + b"|")
-
-    if code.affine and code.length <= limits.MATRIX_SIDE:  # by its words, which outlast any change of tree
-        digest.update(
-            np.packbits(code.encode(np.eye(code.dimension + 1, code.dimension, dtype=np.uint8))).tobytes()
-        )
-        return "c" + digest.hexdigest()[:15]
-    number = {rules: index for index, rules in enumerate(code.distinct_rules)}
-    add([(number[node.rules], node.left, node.right) for node in code.nodes[FIRST_BRANCH:]], code.leaf_order)
-    add(code.tree.level, () if code.generator is None else code.generator)
-    for rules in number:
-        if isinstance(rules, Affine):
-            digest.update(repr(attrs.astuple(rules)).encode())
-        elif isinstance(rules, Computed):
-            add(*rules.formula())
-        else:
-            add(
-                rules.table.first,
-                rules.table.left,
-                rules.table.right,
-                () if rules.table.costs is None else rules.table.costs.round(10),
-            )
-    return "c" + digest.hexdigest()[:15]
-
-
 class Job(NamedTuple):
     """Part of one block: each decoder goes from its own start to `stop`."""
 
@@ -73,6 +39,20 @@ class Job(NamedTuple):
     block: range
     starts: dict[str, int]
     stop: int
+
+
+class _Frames(NamedTuple):
+    messages: Bits
+    sent: Bits
+    received: Floats
+
+
+class _Counts(NamedTuple):
+    frame_errors: int
+    bit_errors: int
+    unproved: int
+    least_errors: int
+    most_errors: int
 
 
 @attrs.frozen
@@ -91,67 +71,54 @@ class Experiment:
     def run(self, job: Job) -> tuple[list[Row], str | None]:
         """The rows of the decoders that worked, and the error of the first that did not."""
         code, channel, rows = self.code, job.channel.at_rate(self.code.rate), list[Row]()
-        key = int.from_bytes(hashlib.sha256(str(job.channel).encode()).digest()[:8])
-        rng = np.random.Generator(
-            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(key, job.block.start)))
-        )
-        packed = rng.integers(0, 256, (len(job.block), -(-code.dimension // 8)), dtype=np.uint8)
-        messages = np.unpackbits(packed, 1, code.dimension)
-        sent = code.encode(messages)
-        received = channel.transmit(sent, rng)
+        point = (code.name, self.code_id, code.length, code.dimension, str(job.channel), self.swept)
+        messages, sent, received = self._frames(job, channel)
         for name, start in job.starts.items():
             own, began = slice(start - job.block.start, job.stop - job.block.start), time.perf_counter()
             try:
-                counts = self._counts(name, channel, messages[own], sent[own], received[own])
+                counts, bins = self._decoded(name, channel, _Frames(messages[own], sent[own], received[own]))
             except InputError as error:
                 return rows, str(error)
-            point = (
-                code.name,
-                self.code_id,
-                code.length,
-                code.dimension,
-                str(job.channel),
-                self.swept,
-                *_noise(channel, code),
-            )
-            seconds = round(time.perf_counter() - began, 6)
-            rows.append(
-                Row(*point, name, self.seed, start, job.stop - start, *counts[:5], seconds, counts[5])
-            )
+            which, seconds = (name, self.seed, start, job.stop - start), round(time.perf_counter() - began, 6)
+            rows.append(Row(*point, *_noise(channel, code), *which, *counts, seconds, bins))
         return rows, None
 
-    def _counts(
-        self, name: str, channel: Channel, messages: Bits, sent: Bits, received: Floats
-    ) -> tuple[int, int, int, int, int, tuple[float, ...]]:
-        code, decoder = self.code, self.decoders.get(name)
-        seen_by = channel
-        if callable(decoder):
-            answer = outcome(name, decoder, code, channel.without_memory().llrs(received))
-            wrong = (answer != (sent if answer.shape == sent.shape else messages)).any(axis=1)
-            guessed = code.messages.recover(answer[wrong])[0] if answer.shape == sent.shape else answer[wrong]
-            errors = int(wrong.sum())
-            return errors, int(np.count_nonzero(guessed != messages[wrong])), 0, errors, errors, ()
-        if decoder:
-            received, seen_by = BUILT_IN[decoder](channel.without_memory().llrs(received)), LLR()
+    def _frames(self, job: Job, channel: Channel) -> _Frames:
+        key = int.from_bytes(hashlib.sha256(str(job.channel).encode()).digest()[:8])
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(key, job.block.start))
+        rng, dimension = np.random.Generator(np.random.SFC64(seeds)), self.code.dimension
+        packed = rng.integers(0, 256, (len(job.block), -(-dimension // 8)), dtype=np.uint8)
+        messages = np.unpackbits(packed, 1, dimension)
+        sent = self.code.encode(messages)
+        return _Frames(messages, sent, channel.transmit(sent, rng))
+
+    def _decoded(self, name: str, channel: Channel, frames: _Frames) -> tuple[_Counts, tuple[float, ...]]:
+        code, decoder, received = self.code, self.decoders.get(name), frames.received
+        if decoder is not None:
+            llrs = channel.without_memory().llrs(received)
+            if callable(decoder):
+                return _counts_of_bits(code, outcome(name, decoder, code, llrs), frames), ()
+            received, channel = BUILT_IN[decoder](llrs), LLR()
         posterior = self.posterior and name == ML
-        result = decode(code, received, seen_by, posterior=posterior, budget=self.budget, memory=self.memory)
-        wrong = (result.message != messages).any(axis=1) | ~result.has_message
-        unproved, sure = result.gap > 0, wrong & (result.gap == 0)
+        result = decode(code, received, channel, posterior=posterior, budget=self.budget, memory=self.memory)
+        wrong = (result.message != frames.messages).any(axis=1) | ~result.has_message
+        unproved, sure = result.gap > 0, wrong.copy()
         if unproved.any():  # a wrong word that beats the sent one would have been wrong at the end too
-            llrs = seen_by.without_memory().llrs(received[unproved])
-            change = result.codeword[unproved].view(np.int8) - sent[unproved].view(np.int8)
+            llrs = channel.without_memory().llrs(received[unproved])
+            change = result.codeword[unproved].view(np.int8) - frames.sent[unproved].view(np.int8)
             with np.errstate(invalid="ignore"):
                 sure[unproved] = (np.where(change, llrs, 0) * change).sum(axis=1) < 0
-        bit_errors = np.count_nonzero(result.message[wrong] != messages[wrong])
+        flags = wrong, result.message[wrong] != frames.messages[wrong], unproved, sure, sure | unproved
         bins = () if result.posterior is None else _calibration(result.posterior, ~wrong)
-        return (
-            int(wrong.sum()),
-            int(bit_errors),
-            int(unproved.sum()),
-            int(sure.sum()),
-            int((sure | unproved).sum()),
-            bins,
-        )
+        return _Counts(*(int(each.sum()) for each in flags)), bins
+
+
+def _counts_of_bits(code: Grammar, answer: Bits, frames: _Frames) -> _Counts:
+    """For a decoder that gives messages, or words that need not be codewords."""
+    words = answer.shape == frames.sent.shape
+    wrong = (answer != (frames.sent if words else frames.messages)).any(axis=1)
+    guessed, errors = code.messages.recover(answer[wrong])[0] if words else answer[wrong], int(wrong.sum())
+    return _Counts(errors, int((guessed != frames.messages[wrong]).sum()), 0, errors, errors)
 
 
 def _noise(channel: Channel, code: Grammar) -> tuple[float | None, float | None, float | None]:

@@ -18,7 +18,8 @@ from cfgcode.parsing.decoding import decode
 from cfgcode.parsing.problem import Code
 from cfgcode.simulation.decoders import Decoders, resolved
 from cfgcode.simulation.executors import Executor, Pending, executor
-from cfgcode.simulation.frames import Experiment, Job, blocks, fingerprint
+from cfgcode.simulation.fingerprint import fingerprint
+from cfgcode.simulation.frames import Experiment, Job, blocks
 from cfgcode.simulation.journal import journal
 from cfgcode.simulation.points import ML, Point, added, distinct, points_of
 from cfgcode.simulation.rows import Row
