@@ -53,7 +53,7 @@ def build(name: str, kinds: Mapping[str, Kind[T]], what: str) -> T:
                 raise InputError(f"'{key}' is given twice.")
             options[key] = kind.options[key](text)
         if kind.values not in (None, len(values)):
-            raise InputError(f"expected {kind.values} values without a name, but found {len(values)}.")
+            raise InputError(f"it has {len(values)} values without a name, and should have {kind.values}.")
         if missing := [key for key in kind.required if key not in options]:
             raise InputError(f"'{missing[0]}' is missing.")
         return kind.make(*values, **options)

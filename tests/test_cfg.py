@@ -51,6 +51,13 @@ def test_recursive_grammars(text, holds):
     assert language(text) == set(filter(holds, map("".join, itertools.product("01", repeat=7))))
 
 
+def test_losing_words_to_the_balanced_tree_is_remarked(caplog):
+    text = "%length 4\nS -> A B\nA -> 0 A | 0\nB -> 1 B | 1"
+    assert language(text) == {"0011"}
+    assert "balanced tree" in caplog.text
+    assert [finding.kind for finding in cfgcode.check(text)] == ["balanced"]
+
+
 def test_messages_choose_level_by_level_in_the_author_s_tree():
     code = cfgcode.from_text("S -> T T T\nT -> A | B\nA -> 00 | 11\nB -> 01 | 10")
     assert oracle.word_set([code.encode([0, 1, 1, 1, 0, 1])]) == {"110110"}

@@ -42,6 +42,10 @@ def matrix_in(path):
         '"1,5","-2","0,25","inf"\n"-0,5","1","0","3"',
         "Run 3 of 5\na,b,c,d\n1.5,-2,.25,inf\n-0.5,1,0,3",
         ",0,1,2,3\n0,1.5,-2,.25,inf\n1,-0.5,1,0,3",
+        "trial,1,2,3,4\n0,1.5,-2,.25,inf\n1,-0.5,1,0,3",
+        "   a  b  c  d\n0  1.5 -2 .25 inf\n1 -0.5 1 0 3",
+        "y = [1.5 -2 .25 inf]\ny = -0.5 1 0 3\n>> ",
+        "Common scale factor is 10\n\t.15 -.2 .025 inf\n\t-.05 .1 0 .3",
         "0,1,2,3\n1.5,-2,.25,inf\n-0.5,1,0,3",
         "    0  1  2  3\n0  1.5 -2 .25 inf\n1 -0.5 1 0 3",
         np.array2string(WORDS, max_line_width=16),
@@ -63,6 +67,10 @@ def test_one_value_a_line_with_decimal_commas_needs_the_flag(tmp_path):
     assert_array_equal(words_in(path, decimal_comma=True), WORDS)
     with pytest.raises(cfgcode.InputError, match="--decimal-comma"):
         words_in(path)
+
+
+def test_a_wrapped_numpy_row_of_unknown_length_stays_one_word(tmp_path):
+    assert words_in(saved(tmp_path, "c.txt", str(np.ones(74, int))), None).shape == (1, 74)
 
 
 def test_received_words_in_binary(tmp_path):
@@ -95,6 +103,10 @@ def test_received_words_in_binary(tmp_path):
         ("1 2 3 4\n\n1 2 3", ":3: expected 4 values"),
         ("1 2 3 4\nsecond run\n1 2 3 4", ":2: value 1"),
         ("l.5 2 3 4\n1 2 3 4", ":1: value 1"),
+        ("1;2;3;4\n#NV;2;3;4", ":2: value 1"),
+        ("1,2,3,4\n#####,2,3,4", ":2: value 1"),
+        ("10 1 1\n1 2 3 4", ":1: expected 4 values"),
+        ("hello world", "no row of numbers"),
         ("1 2 3 4+1j", "complex"),
         ("1\n2\n3\n4\n5", ":5: expected 4 values"),
         ("0,1,2,3,5\n1,1,2,3,5", ":1: expected 4 values"),
@@ -110,6 +122,10 @@ def test_no_row_is_misread_or_skipped(tmp_path, content, said):
     [
         "1 0 0 1\n0 1 1 1",
         "1001\n0111",
+        "(4,2) toy code\nG: 1001\n   0111",
+        "3GPP code\nToy 4 2\nG = 1 0 0 1\n    0 1 1 1",
+        "Out[3]: array([[1, 0, 0, 1],\n [0, 1, 1, 1]])",
+        "1,2,3,4\n1,0,0,1\n0,1,1,1",
         "10 01\n01 11",
         "1.0,0.0,0.0,1.0\n0.000000000000000000e+00,1.000000000000000000e+00,1,1",
         "TRUE;FALSE;FALSE;TRUE\nFALSE;TRUE;TRUE;TRUE",

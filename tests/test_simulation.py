@@ -127,6 +127,24 @@ def test_unproved_words_give_bounds_on_the_true_rate():
     assert hurried.bounds[0] <= exact.fer <= hurried.bounds[1]
 
 
+def test_a_weighted_code_sends_its_words_as_often_as_the_prior_says():
+    code = cfgcode.from_text("S -> 000 [9] | 111 [1]")
+    best, hard = run(code=code, ebn0=[0], errors=None, frames=20_000)
+    spread, threshold = 3**0.5 * best.sigma, -np.log(9) * best.sigma**2 / 2
+    expected = 0.9 * norm.cdf(threshold, 3, spread) + 0.1 * norm.sf(threshold, -3, spread)
+    assert binomtest(best.frame_errors, best.frames, expected).pvalue > 1e-3
+    assert binomtest(hard.frame_errors, hard.frames, binom.sf(1, 3, norm.sf(1 / best.sigma))).pvalue > 1e-3
+
+
+def test_without_a_file_a_failed_run_still_prints_what_it_finished(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def late(llrs):\n    assert abs(llrs).mean() < 8\n    return llrs < 0\n"
+    )
+    done = cli("simulate", "parity:4", "--ebn0", "0,9", "--frames", 100, "--decoder", "mine:late", status=2)
+    assert "mine.py:2" in done.stderr
+    assert done.stdout.count("mine:late") == 1
+
+
 def test_knowing_the_channel_s_memory_helps():
     knowing, ignoring = run(
         ebn0=None,
@@ -148,8 +166,8 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
         victims = list(client.run(os.getpid).values())[:1]
 
-        def kill_one(point):
-            if point.frames > 1000 and victims:
+        def kill_one(points):
+            if points[0].frames > 1000 and victims:
                 os.kill(victims.pop(), 9)
 
         assert run(**options, scheduler=cluster.scheduler_address, progress=kill_one) == run(**options)

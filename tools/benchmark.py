@@ -207,7 +207,7 @@ def _simulation_rate(frames: int, workers: int = 1) -> tuple[float, int]:
         errors=None,
         frames=frames,
         workers=workers,
-        progress=lambda point: marks.append((point.frames, time.perf_counter())),
+        progress=lambda points: marks.append((points[0].frames, time.perf_counter())),
     )
     done, elapsed = np.subtract(marks[-1], marks[len(marks) // 3])
     return done / elapsed, peak_megabytes()

@@ -6,7 +6,7 @@ from cfgcode.cfg.directives import with_directives
 from cfgcode.cfg.normal_form import normal_form
 from cfgcode.cfg.reachability import productive, reachable
 from cfgcode.cfg.source import Source
-from cfgcode.cfg.unrolling import unroll
+from cfgcode.cfg.unrolling import LOSSY, unroll
 from cfgcode.grammar.ambiguity import find_ambiguity
 from cfgcode.grammar.model import Grammar
 
@@ -24,7 +24,7 @@ class Finding(NamedTuple):
 
 def findings(source: Source) -> list[Finding]:
     """The remarks on a grammar. One that cannot be compiled raises its error."""
-    rules, start, balanced = unroll(source)
+    rules, start, lossy = unroll(source)
     finishing, reached = productive(source.rules), reachable(source.rules, source.start)
     used, found = {symbol.name for symbol in rules}, []
     for name, place in source.defined_at.items():
@@ -37,9 +37,8 @@ def findings(source: Source) -> list[Finding]:
         else:
             continue
         found.append(Finding(remark[0], source.where(place), remark[1]))
-    if balanced and any(len(each.items) > 2 for group in reached.values() for each in group):
-        message = "only derivations that fit the balanced tree are kept, and long rules seldom fit it."
-        found.append(Finding("balanced", source.where(source.length_at), message))
+    if lossy:
+        found.append(Finding("balanced", source.where(source.length_at), LOSSY))
     nodes = normal_form(source, rules, start)
     if ambiguity := find_ambiguity(nodes):
         found.append(Finding("ambiguous", source.where(source.defined_at[ambiguity.symbol]), str(ambiguity)))

@@ -13,7 +13,7 @@ from cfgcode.cfg.directives import check_format, with_directives
 from cfgcode.cfg.normal_form import normal_form
 from cfgcode.cfg.source import Source
 from cfgcode.cfg.syntax import parse
-from cfgcode.cfg.unrolling import unroll
+from cfgcode.cfg.unrolling import LOSSY, unroll
 from cfgcode.errors import InputError, TooLargeError
 from cfgcode.files.text import PathLike, place_of, plain, read_lines
 from cfgcode.grammar.ambiguity import find_ambiguity
@@ -53,7 +53,9 @@ def _parsed(lines: list[str], file: str) -> Source:
 @_uncollected()
 def compiled(source: Source) -> Grammar:
     """The code of a source: the set of its words, each counted once."""
-    rules, start, _ = unroll(source)
+    rules, start, lossy = unroll(source)
+    if lossy:
+        logger.warning("%s: %s", source.where(source.length_at), LOSSY)
     nodes = normal_form(source, rules, start)
     if ambiguity := find_ambiguity(nodes):
         place = source.defined_at[ambiguity.symbol]

@@ -108,10 +108,10 @@ def _explained(source: Source, error: lark.UnexpectedInput) -> InputError:
     found = line[place.column - 1 :].split()[:1]
     if _FEATURES.search(line):
         return source.error(place, _FEATURE_GRAMMAR)
-    if found and found[0][0] in "'\"[":
-        cause = "this quote or bracket is not closed, or is out of place"
-    elif not re.search("->|→|^\\s*[|%]", line):
-        cause = "expected one symbol and then '->'"
+    if not re.search("->|→|^\\s*[|%]", line):
+        cause = "expected one symbol and then '->', or '|' to go on with the rule above"
+    elif found and found[0][0] in "'\"[":
+        cause = "this quote or bracket is not closed, or is out of place; a name can hold neither"
     else:
         cause = f"'{found[0][:20]}' is out of place" if found else "the line ends too soon"
     return source.error(place, f"{cause}. {_FORM}")
@@ -139,6 +139,10 @@ def _obey(source: Source, directive: lark.Token, arguments: list[lark.Token]) ->
 
 def _undefined(source: Source, name: str, place: Place) -> InputError:
     hint = did_you_mean(name, source.defined_at) if len(source.defined_at) < 5000 else ""
+    if name[-1] in ",;":
+        return source.error(
+            place, f"'{name[-1]}' is out of place. Spaces part symbols, and a line ends a rule."
+        )
     if re.fullmatch(r"[-+]?[\d.]+", name):
         hint = " A terminal is a bit, 0 or 1, and a weight goes in brackets."
     return source.error(place, f"the symbol '{name}' is undefined.{hint} Add a rule {name} -> ...")

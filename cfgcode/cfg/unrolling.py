@@ -10,13 +10,15 @@ from cfgcode.cfg.source import Alternative, RuleSet, Sized, Source
 
 Items: TypeAlias = tuple[Sized | int, ...]
 
+LOSSY = "only derivations that fit the balanced tree are kept, and some of these rules seldom fit it."
+
 _WAYS_TO_FIT = 10_000
 
 
 class Unrolled(NamedTuple):
     rules: RuleSet[Sized]
     start: Sized
-    balanced: bool = False  # whether only derivations on the balanced tree were kept
+    lossy: bool  # whether words are likely to have been left out, for not fitting the balanced tree
 
 
 def unroll(source: Source) -> Unrolled:
@@ -43,7 +45,7 @@ def unroll(source: Source) -> Unrolled:
     sized = (
         _finished(source, fitter.unrolled(start), start, fitter.balanced) if recursive else fitter.finite()
     )
-    return Unrolled(_without_empty(source, sized), start, fitter.balanced)
+    return Unrolled(_without_empty(source, sized), start, fitter.lossy)
 
 
 def _fixed_lengths(source: Source, rules: RuleSet[str], finite: list[str], strict: bool) -> dict[str, int]:
@@ -74,6 +76,9 @@ class _Fitter:
         alternatives = [each for group in rules.values() for each in group]
         varying = [sum(item not in self.fixed for item in each.items) for each in alternatives]
         self.balanced = max(varying) > 1
+        # Two symbols of any length can always meet in the middle; other rules fit only by luck.
+        shapes = {(len(each.items), count) for each, count in zip(alternatives, varying) if count}
+        self.lossy = self.balanced and not shapes <= {(1, 1), (2, 2)}
         self._halved = cache(self._halve)
         if self.balanced and (empty := next((each for each in alternatives if not each.items), None)):
             message = "an empty alternative has no place on a balanced tree. Write the rules without it."

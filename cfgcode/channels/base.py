@@ -32,7 +32,7 @@ def probability(**options: Any) -> Any:
 
 
 def deviation(**options: Any) -> Any:
-    return number(lambda value: 1e-50 < value < 1e50, "a positive number", **options)
+    return number(lambda value: 1e-50 < value < 1e50, "positive, from 1e-50 to 1e50", **options)
 
 
 def cost_of(probabilities: ArrayLike) -> Floats:

@@ -131,7 +131,5 @@ class Pairs(Markov):
         raise InputError("pairs says how to read a table of costs, and cannot make one. Sample it yourself.")
 
     def _costs(self, received: Floats) -> Floats:
-        refuse_where(
-            np.isneginf(received), received, "received", "a cost is finite, or inf for the impossible."
-        )
+        refuse_where(np.isneginf(received), received, "received", "a cost is finite, or +inf.")
         return received

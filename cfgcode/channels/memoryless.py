@@ -17,7 +17,7 @@ def _sign(**options: Any) -> Any:
 
 
 def _decibels() -> Any:
-    return number(lambda value: abs(value) < 1000, "a number of decibels", default=None, kw_only=True)
+    return number(lambda value: abs(value) < 1000, "in decibels, within ±1000", default=None, kw_only=True)
 
 
 @attrs.frozen

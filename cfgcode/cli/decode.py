@@ -101,7 +101,7 @@ def command(
         if json:
             return json_lines(result, llrs)
         return (
-            table_lines(result, words)
+            table_lines(result, words, codewords)
             if output is None and sys.stdout.isatty()
             else plain_lines(result, codewords)
         )

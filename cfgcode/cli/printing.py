@@ -5,11 +5,14 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from cfgcode.arrays import Bits, Floats
+from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
+from cfgcode.files.words import BINARY_SUFFIXES
 
 _DIGITS = np.frombuffer(b"01?", np.uint8)
 _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
@@ -18,6 +21,8 @@ _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 @contextlib.contextmanager
 def printer(path: str | None) -> Iterator[Callable[[Iterable[str]], None]]:
     """A function that writes lines to standard output, or to a file that is replaced if all goes well."""
+    if path and Path(path).suffix.lower() in BINARY_SUFFIXES:
+        raise InputError(f"{path}: the output is text, and that ending would say otherwise. Use .txt.")
     with (
         contextlib.nullcontext(sys.stdout.buffer) if path in (None, "-") else replacing(path or "") as stream
     ):

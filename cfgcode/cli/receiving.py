@@ -27,7 +27,9 @@ def received_words(
         )
     channel = cfgcode.channel(name, code) if name else None
     shape, guessed = channel.symbol_shape if channel else (), False
-    for batch in file.batches(code.length * int(np.prod(shape))):
+    for number, batch in enumerate(file.batches(code.length * int(np.prod(shape)))):
+        if name and channel and not (number or channel.discrete or _not_bits(batch).any()):
+            logger.info("the values are all 0 or 1, and are taken as soft. For bits, say --channel hard.")
         if channel is None:
             guessed = not _not_bits(batch).any()
             channel = Hard() if guessed else LLR(_SIGNS[(llr_sign or "0").lower()])

@@ -41,12 +41,11 @@ def json_lines(result: Result, llrs: Floats | None) -> list[str]:
     return [json_line(dict(zip(columns, row))) for row in zip(*values)]
 
 
-def table_lines(result: Result, first: int) -> list[str]:
+def table_lines(result: Result, first: int, codewords: bool) -> list[str]:
     verdicts = np.select([result.impossible, result.exact], ["impossible", "proved"], "not proved")
     columns = {
         "word": first + 1 + np.arange(result.exact.size) // (result.exact.size // len(result.exact)),
-        "message": _shown_bits(result, False),
-        "codeword": _shown_bits(result, True),
+        "codeword" if codewords else "message": _shown_bits(result, codewords),
         "best": verdicts.ravel(),
     }
     if result.posterior is not None:

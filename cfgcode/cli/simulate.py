@@ -46,15 +46,19 @@ def command(
     name, _, listed = (sweep or "").partition("=")
     if errors or frames:
         rest |= {"errors": errors} | ({"frames": frames} if frames else {})
-    with _progress() as progress:
-        points = cfgcode.simulate(
-            ebn0=None if ebn0 is None else values_of(ebn0, "--ebn0"),
-            sweep={name.strip(): values_of(listed, "--sweep NAME=")} if sweep else None,
-            progress=progress,
-            **rest,
-        )
-    with printer(None) as write:
-        write(map(_as_json, points) if json else _as_table(points))
+    points: list[cfgcode.Point] = []
+    try:
+        with _progress(points) as progress:
+            points[:] = cfgcode.simulate(
+                ebn0=None if ebn0 is None else values_of(ebn0, "--ebn0"),
+                sweep={name.strip(): values_of(listed, "--sweep NAME=")} if sweep else None,
+                progress=progress,
+                **rest,
+            )
+    finally:  # what was finished is shown even after an error or Ctrl-C
+        if points:
+            with printer(None) as write:
+                write(map(_as_json, points) if json else _as_table(points))
 
 
 def values_of(text: str, flag: str) -> list[float]:
@@ -73,7 +77,7 @@ def values_of(text: str, flag: str) -> list[float]:
             count = 0
         if count < 1 or (rest and step > stop - start > 0):
             raise InputError(
-                f"{flag} takes START:STOP:STEP, such as 0:4:0.5, or values with commas; not '{text}'."
+                f"{flag} takes START:STOP:STEP with the step last, as in 0:4:0.5, or a list; not '{text}'."
             )
         limits.require(count, _MOST_POINTS, f"{flag} gives {{}} points", "Take larger steps.")
         values += [start + step * index for index in range(count)]
@@ -81,17 +85,18 @@ def values_of(text: str, flag: str) -> list[float]:
 
 
 @contextlib.contextmanager
-def _progress() -> Iterator[Callable[[cfgcode.Point], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
+def _progress(points: list[cfgcode.Point]) -> Iterator[Callable[[list[cfgcode.Point]], None]]:
+    """A function that keeps `points` up to date, and on a terminal shows the one that has changed."""
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status("starting") as status:
-        yield lambda point: status.update(
-            Text(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames")
-        )
+    def update(latest: list[cfgcode.Point]) -> None:
+        for point in {each for each in latest if each.decoder == "ml"} - set(points):
+            status.update(Text(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames"))
+        points[:] = latest
+
+    with Console(stderr=True, quiet=not sys.stderr.isatty()).status("starting") as status:
+        yield update
 
 
 def _as_json(point: cfgcode.Point) -> str:

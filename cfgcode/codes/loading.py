@@ -70,6 +70,7 @@ def load(code: PathLike, *, matrix: str | None = None) -> Grammar:
     if not kind and _holds_rules(path):
         return reading.compiled(reading.source_of_file(path))
     values, found = matrices.read_matrix(path, kind)
+    values = values if len(values) > 1 or values.any() else values[:0]  # how text writes no rows
     try:
         loaded = from_generator(values) if found == matrices.GENERATOR else from_parity_check(values)
     except InputError as error:

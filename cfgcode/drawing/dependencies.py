@@ -16,7 +16,14 @@ def dependency_graph(
         len(variables), limits.NODES_DRAWN, "the picture would have {} nodes", "Draw a part of it."
     )
     graph = graphviz.Graph(
-        graph_attr={"layout": "neato", "overlap": "scale", "start": "1"},
+        graph_attr={
+            "layout": "neato",
+            "overlap": "scale",
+            "splines": "true",
+            "sep": "+10",
+            "esep": "+8",
+            "start": "1",
+        },
         node_attr={
             "fontname": FONT,
             "fontsize": "11",

@@ -57,14 +57,11 @@ def draw(
         return _refinement(bits, problem, depth)
     result = decode(code, received, channel)
     bits.word = _only(result.codeword)
-    verdict = (
-        "impossible word"
-        if result.impossible.any()
-        else "maximum likelihood"
-        if result.exact.all()
-        else "not proved"
-    )
-    return _derivation(bits, f"{code.name}: {verdict}, {np.count_nonzero(bits.corrected)} corrected", depth)
+    verdict = "maximum likelihood" if result.exact.all() else "not proved"
+    verdict += f", {np.count_nonzero(bits.corrected)} corrected"
+    if result.impossible.any():
+        verdict = "no codeword can have given this word, so the one shown is arbitrary"
+    return _derivation(bits, f"{code.name}: {verdict}", depth)
 
 
 def _only(words: np.ndarray) -> np.ndarray:

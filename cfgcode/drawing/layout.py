@@ -1,5 +1,6 @@
 """Which sites of a tree are drawn, and where. Leaves lie evenly on one line, under their parents."""
 
+import unicodedata
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -64,6 +65,10 @@ def _children(tree: Tree, site: int, hidden: Callable[[int], bool], most: int) -
     return found
 
 
+def _columns(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
+
+
 def canvas(title: str) -> Any:
     import graphviz
 
@@ -79,7 +84,7 @@ def add_tree(
 ) -> float:
     """Draw one tree below `top`, and return where it ends."""
     for item, look in zip(items[::-1], looks[::-1]):
-        own = _CHARACTER * max(map(len, f"{look.text}\n{look.under}".split("\n"))) + _GAP
+        own = _CHARACTER * max(map(_columns, f"{look.text}\n{look.under}".split("\n"))) + _GAP
         item.free, item.width = max(0.0, own - item.width) / 2, max(item.width, own)
         if item.parent:
             item.parent.width += item.width

@@ -107,11 +107,20 @@ def _curve(axes: Any, label: str, curve: list[Point], ber: bool, colour: str, ma
     )
     if not seen.all():  # with no errors there is only an upper limit; the frames' holds for the bits too
         axes.errorbar(
-            x[~seen], high[~seen], high[~seen] * 0.4, uplims=True, color=colour, marker="_", linestyle="none"
+            x[~seen],
+            high[~seen],
+            high[~seen] * 0.4,
+            uplims=True,
+            color=colour,
+            marker=marker,
+            fillstyle="none",
+            linestyle="none",
         )
     if not ber and any(point.unproved for point in curve):
         bounds = np.array([point.bounds for point in curve]).T
-        axes.fill_between(x, *bounds, color=colour, alpha=0.15, label=f"{label}: bounds, some words unproved")
+        axes.vlines(
+            x, *bounds, color=colour, alpha=0.2, linewidth=9, label=f"{label}: bounds, some words unproved"
+        )
 
 
 def _overlay(axes: Any, path: PathLike, colours: dict[str, str]) -> None:

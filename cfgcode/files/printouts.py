@@ -11,12 +11,15 @@ from cfgcode.errors import InputError
 logger = logging.getLogger(__name__)
 
 _PLAIN = re.compile(r"[-+\d.eE \t]*")
-_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%(?=\s|$)|//).*|^\s*%.*")
-_WRAPPING = re.compile(
-    r"^\s*[^\W\d][\w.]*\s*:?=(?=\s*(?:[\w.]+\()?\[)"  # H = [
-    r"|,?\s*(?:dtype|order|shape|device)=(?:\([^)]*\)|[^,)]*)"
-    r"|[^\W\d][\w.]*\((?=\[)"  # array([
+_SPREADSHEET_ERROR = r"N/A|[A-Z/0]+[!?]|(?![-+.\d])[^\s,;a-z]+[,;\t]\s*[-+.\d#]"  # what follows its '#'
+_COMMENT = re.compile(rf"(?:^|\s)(?:#(?!{_SPREADSHEET_ERROR})|%(?=\s|$)|//).*|^\s*(?:%|>>\s*$).*")
+_LABEL = re.compile(  # such as 'H =' before an array, a row of numbers or packed bits
+    r"^\s*(?:>>+ *)?(?:Out\[\d+\]:|[^\W\d][\w.]*\s*(?::?=|:))"
+    r"(?=\s*(?:(?:[\w.]+\()?\[|[01]{3,}\s*$|[-+.\d]+(?:[\s,;]+[-+.\deE]+)+[\s,;]*$))"
 )
+_WRAPPING = re.compile(r",?\s*(?:dtype|order|shape|device)=(?:\([^)]*\)|[^,)]*)|[^\W\d][\w.]*\((?=\[)")
+_OPENING = re.compile(r"[\[(](?![^\])]*[\])]\s*[^\W\d]{2})")  # but not of a title like '(7,4) Hamming code'
+_NUMPY_WRAP = range(70, 76)  # the lengths of a line that NumPy has had to break
 _SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 _RULER = re.compile(r"\[?-{2,}(\+-+)*\]?")
 _DECIMAL_COMMAS = re.compile(r"[-+]?\w+(,\d[-+\w]*)?(\s+[-+]?\w+(,\d[-+\w]*)?)+")
@@ -29,6 +32,7 @@ class Row(NamedTuple):
 
 def cells_of(text: str) -> list[str]:
     """The cells of one row. An empty one is kept, except after the last separator."""
+    text = text if "\t" in text.lstrip() else text.lstrip()  # a tab that only indents
     decimal_commas = "," in text and _DECIMAL_COMMAS.fullmatch(text.strip())
     separator = ";" if ";" in text else "," if "," in text and not decimal_commas else "\t"
     if separator not in text:
@@ -49,10 +53,11 @@ def rows_of(lines: Iterable[str], place: str, length: int | None) -> Iterator[Ro
             cells = text.split()
         else:
             text = _COMMENT.sub("", text).replace("0*Z(2)", "0").replace("Z(2)^0", "1")
+            text = _LABEL.sub("", text)
             bare = _WRAPPING.sub("", _SCALAR.sub(r"\1", text)).strip()
             if _RULER.fullmatch(bare):
                 continue
-            if depth or bare.startswith(("[", "(")):
+            if depth or _OPENING.match(bare):
                 for piece in re.split(r"([][();])", bare):
                     if piece not in tuple("[]();"):
                         more = _bracketed_cells(piece)
@@ -62,7 +67,8 @@ def rows_of(lines: Iterable[str], place: str, length: int | None) -> Iterator[Ro
                     yield from [pending] if pending.cells else []
                     pending = Row(0, [])
                 # Inside one bracket a line ends a row in MATLAB, but may wrap it in NumPy.
-                if pending.cells and depth < 2 and len(pending.cells) >= (length or 0):
+                whole = len(pending.cells) >= length if length else len(text) not in _NUMPY_WRAP
+                if pending.cells and depth < 2 and whole:
                     yield pending
                     pending = Row(0, [])
                 continue

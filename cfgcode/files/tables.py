@@ -4,9 +4,10 @@ import logging
 import math
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from cfgcode.errors import InputError
+from cfgcode.files.headers import has_index, is_header
 from cfgcode.files.printouts import Row, rows_of
 
 logger = logging.getLogger(__name__)
@@ -14,38 +15,36 @@ logger = logging.getLogger(__name__)
 ERASED = math.nan  # how a '?' is passed on; a NaN in the file is an error
 
 _WORDS = {"true": 1.0, "false": 0.0, "?": ERASED, "∞": math.inf, "-∞": -math.inf}
-_DATA = re.compile(r"[-+]?[\d.?∞].*|[-+]?(nan|inf|infinity|na|none|null|true|false)|#.*|.?[01]{4,}", re.I)
+_DIGITS = re.compile(r"[-+.\d]+")
+_SCALE = re.compile(r"(\S+) \*|Common scale factor is (\S+)")  # as MATLAB and Octave print it
 _PACKED = re.compile(r"[01?]+")
 _COMPLEX = re.compile(r".*\d[ij]", re.I)
-_MATLAB_SIZE = re.compile(r"\d+[×x]\d+")
-_INDEX_NAMES = {"", "index", "idx", "id", "unnamed: 0", "row", "word", "frame"}
 
 
 def numeric_rows(lines: Iterable[str], place: str, length: int | None) -> Iterator[tuple[int, list[float]]]:
     """Each row's line and values. `length`, where it is known, settles what would be ambiguous."""
-    rows = rows_of(lines, place, length)
-    header: list[str] = []
-    scale = 1.0
-    for row in rows:
+    rows, header, scale = rows_of(lines, place, length), list[str](), 1.0
+    row = next(rows, None)
+    while row:
         if _starts_block(row):
             yield from _data(_joined_blocks(rows, place), place, length, [], scale)
-        elif row.cells[1:] == ["*"]:  # MATLAB prints a common factor first
-            scale = _number(row.cells[0], f"{place}:{row.line}", 1)
-        elif _is_header(row.cells):
+            return
+        # Only a row that may be a header needs a look at the next, which might have to be waited for.
+        doubtful = "2" in row.cells or not all(map(_DIGITS.fullmatch, row.cells))
+        following = list(islice(rows, 1 if doubtful else 0))
+        if factor := _SCALE.fullmatch(" ".join(row.cells)):
+            scale = _number(factor[1] or factor[2], f"{place}:{row.line}", 1)
+        elif doubtful and is_header(row.cells, following[0].cells if following else [], length):
             logger.info("%s:%d: read as a title or header, not as data.", place, row.line)
             header = row.cells
         else:
-            yield from _data(chain([row], rows), place, length, header, scale)
-
-
-def _is_header(cells: list[str]) -> bool:
-    labels = cells[1:] if not cells[0] else cells
-    if len(cells) > 2 and labels == [str(column) for column in range(len(labels))]:
-        return True  # pandas numbers its columns
-    if _MATLAB_SIZE.fullmatch(cells[0]):
-        return True
-    data = [bool(_DATA.fullmatch(cell)) for cell in cells if cell] or [True]
-    return not data[0] and (2 * sum(data) <= len(data) or "=" in cells)
+            yield from _data(chain([row], following, rows), place, length, header, scale)
+            return
+        row = following[0] if following else None
+    if header:
+        raise InputError(
+            f"{place}: there is a title or header, but no row of numbers. Is this the right file?"
+        )
 
 
 def _starts_block(row: Row) -> bool:
@@ -74,19 +73,11 @@ def _data(
     indexed = None
     for line, cells in rows:
         if indexed is None:
-            indexed = _has_index(header, cells, length)
+            indexed = has_index(header, cells, length)
             if indexed:
                 logger.info("%s: the first column is read as an index, not as data.", place)
         values = _numbers(_unpacked(cells[indexed:], length), f"{place}:{line}")
         yield line, values if scale == 1 else [value * scale for value in values]
-
-
-def _has_index(header: list[str], cells: list[str], length: int | None) -> bool:
-    if len(cells) < 2 or len(cells) == length or not header:
-        return False
-    if len(header) == len(cells):
-        return header[0].lower() in _INDEX_NAMES
-    return len(header) == len(cells) - 1 and header[0] == "0" and cells[0].isdigit()  # a printed data frame
 
 
 def _unpacked(cells: list[str], length: int | None) -> list[str]:
@@ -95,9 +86,12 @@ def _unpacked(cells: list[str], length: int | None) -> list[str]:
         return ["0" if cell == "." else cell for cell in cells]
     if len(cells) == length or not _PACKED.fullmatch(bits := "".join(cells)) or "" in cells:
         return cells
-    in_groups = len(set(map(len, cells[:-1]))) <= 1 and len(cells[0]) >= len(cells[-1])
+    sizes = list(map(len, cells))
+    in_groups = len(set(sizes[:-1])) <= 1 and sizes[0] >= sizes[-1]
+    if len(bits) == length:
+        return list(bits) if in_groups or min(sizes) > 1 else cells
     # Where a file has one value a line, 10 and 11 are more likely numbers than short words.
-    return list(bits) if len(bits) == length or (in_groups and (length is None or len(bits) > 4)) else cells
+    return list(bits) if in_groups and (length is None or len(bits) > 2) else cells
 
 
 def _numbers(cells: list[str], where: str) -> list[float]:

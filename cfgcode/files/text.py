@@ -49,8 +49,10 @@ def place_of(path: PathLike | None) -> str:
 def opened(path: PathLike | None) -> Iterator[io.BufferedReader]:
     """The bytes of a file, or of standard input."""
     if path is None or path == "-":
-        assert isinstance(sys.stdin.buffer, io.BufferedReader)
-        yield sys.stdin.buffer
+        given = getattr(sys.stdin, "buffer", None)
+        if not isinstance(given, io.BufferedReader):
+            raise InputError("standard input is closed. Name a file.")
+        yield given
         return
     try:
         stream = open(path, "rb")  # noqa: SIM115
@@ -88,8 +90,8 @@ def lines(stream: io.BufferedReader, place: str) -> Iterator[str]:
             )
             if "\0" in line:
                 raise InputError(
-                    f"{place}:{number}: this is binary data, not text. Save it as text; raw received "
-                    "values take --format float32, and .npy and .mat files need those endings."
+                    f"{place}:{number}: this is binary data, not text. Save it as text, .npy or .mat, under "
+                    "that ending. Raw received values take --format float32."
                 )
             yield plain(line.rstrip("\n"))
     except UnicodeError as error:

@@ -19,7 +19,7 @@ from cfgcode.files.text import PathLike, lines, opened, place_of
 logger = logging.getLogger(__name__)
 
 _BATCH_VALUES = 2**18
-_BY_SUFFIX = {".npy": "npy", ".mat": "mat", ".f32": "float32", ".float32": "float32"}
+BINARY_SUFFIXES = {".npy": "npy", ".mat": "mat", ".f32": "float32", ".float32": "float32"}
 
 
 class Batch(NamedTuple):
@@ -55,7 +55,7 @@ class WordFile:
 
     def batches(self, length: int | None) -> Iterator[Batch]:
         """The words, which must have `length` values, or else as many as the first."""
-        form = self.format or _BY_SUFFIX.get(Path(self.path or "").suffix.lower(), "text")
+        form = self.format or BINARY_SUFFIXES.get(Path(self.path or "").suffix.lower(), "text")
         if form in ("npy", "mat"):
             if self.path is None:
                 raise InputError(f"a .{form} file cannot come from standard input. Give its path.")
@@ -135,7 +135,11 @@ def _words(
             expected = (
                 f"{length} values, one word a line" if width == length else "one value a line throughout"
             )
-            remedy = "If that is one number, say --decimal-comma." if len(values) == 2 else "Check the code."
+            remedy = "Check the code."
+            if len(values) == 2 and line == first[0]:
+                remedy += " If that is one number with a comma, say --decimal-comma."
+            elif len(values) == width + 1 and line == first[0]:
+                remedy += " If the first is an index, give the file a header that names it 'index'."
             raise InputError(f"{place}:{line}: expected {expected}, but found {len(values)}. {remedy}")
         start = start if word else line
         word += values
@@ -144,4 +148,6 @@ def _words(
             word = []
     if word:
         message = f"expected {length} values for the word that starts here, but found {len(word)}."
-        raise InputError(f"{place}:{start}: {message} Check the code, and that the file is whole.")
+        raise InputError(
+            f"{place}:{start}: {message} Check the code, and that the file is whole with no header."
+        )

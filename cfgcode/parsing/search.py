@@ -68,7 +68,7 @@ class _Run:
 
     def _limits(self) -> Floats:
         """For each word, the bound from which a block cannot hold a better codeword."""
-        return np.minimum(self.costs * _TIE, self.possible)
+        return np.asarray(np.minimum(self.costs * _TIE, self.possible))
 
     def _quotas(self, operations: int, page_bytes: int) -> Ints:
         """How many blocks each word may open at a stage: equal work for all stages, within its means."""

@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import TypeAlias
@@ -15,11 +16,14 @@ from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
 from cfgcode.simulation.points import ML
 
-Decoder: TypeAlias = Callable[[Floats], ArrayLike]
+Decoder: TypeAlias = Callable[[Floats], ArrayLike | None]
 Decoders: TypeAlias = Iterable[str | Decoder] | Mapping[str, str | Decoder]
 
-# The built-in ones are exact decoders of what is left of the LLRs.
-BUILT_IN: dict[str, Callable[[Floats], Floats]] = {"hard": np.sign, "memoryless": np.asarray}
+# The built-in ones are exact decoders of what is left of the LLRs. Hard bits outweigh any prior.
+BUILT_IN: dict[str, Callable[[Floats], Floats]] = {
+    "hard": lambda llrs: np.sign(llrs) * 2**20,
+    "memoryless": np.asarray,
+}
 
 
 def resolved(decoders: Decoders) -> dict[str, str | Decoder]:
@@ -68,10 +72,15 @@ def outcome(name: str, decoder: Decoder, code: Grammar, llrs: Floats) -> Bits:
     try:
         answer = decoder(llrs.copy())
     except (Exception, SystemExit) as error:
-        message = f"the decoder '{name}' raised {type(error).__name__}: {error}."
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        message = (
+            f"the decoder '{name}' raised {type(error).__name__} at {last.filename}:{last.lineno}: {error}."
+        )
         raise InputError(
             f"{message} It was given LLRs of shape {llrs.shape}. Mend it and run again."
         ) from error
+    if answer is None:
+        raise InputError(f"the decoder '{name}' returned nothing. Return the codewords or the messages.")
     bits = as_bits(answer, f"what the decoder '{name}' returned")
     if bits.shape not in (llrs.shape, (len(llrs), code.dimension)):
         raise InputError(

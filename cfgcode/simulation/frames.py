@@ -13,7 +13,7 @@ from cfgcode.channels.base import Channel
 from cfgcode.channels.memoryless import AWGN, LLR
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
-from cfgcode.parsing.decoding import decode
+from cfgcode.parsing.decoding import decode, sample
 from cfgcode.simulation.decoders import BUILT_IN, Decoder, outcome
 from cfgcode.simulation.points import ML
 from cfgcode.simulation.rows import BINS, Row
@@ -79,14 +79,19 @@ class Experiment:
                 counts, bins = self._decoded(name, channel, _Frames(messages[own], sent[own], received[own]))
             except InputError as error:
                 return rows, str(error)
-            which, seconds = (name, self.seed, start, job.stop - start), round(time.perf_counter() - began, 6)
-            rows.append(Row(*point, *_noise(channel, code), *which, *counts, seconds, bins))
+            seconds, size = round(time.perf_counter() - began, 6), job.stop - start
+            rows.append(
+                Row(*point, *_noise(channel, code), name, self.seed, start, size, *counts, seconds, bins)
+            )
         return rows, None
 
     def _frames(self, job: Job, channel: Channel) -> _Frames:
         key = int.from_bytes(hashlib.sha256(str(job.channel).encode()).digest()[:8])
         seeds = np.random.SeedSequence(self.seed, spawn_key=(key, job.block.start))
         rng, dimension = np.random.Generator(np.random.SFC64(seeds)), self.code.dimension
+        if self.code.weighted:  # with nothing received, the posterior is the prior
+            drawn = sample(self.code, np.zeros(self.code.length), len(job.block), rng=rng, memory=self.memory)
+            return _Frames(drawn.message, drawn.codeword, channel.transmit(drawn.codeword, rng))
         packed = rng.integers(0, 256, (len(job.block), -(-dimension // 8)), dtype=np.uint8)
         messages = np.unpackbits(packed, 1, dimension)
         sent = self.code.encode(messages)
@@ -101,7 +106,7 @@ class Experiment:
             received, channel = BUILT_IN[decoder](llrs), LLR()
         posterior = self.posterior and name == ML
         result = decode(code, received, channel, posterior=posterior, budget=self.budget, memory=self.memory)
-        wrong = (result.message != frames.messages).any(axis=1) | ~result.has_message
+        wrong = (result.codeword != frames.sent).any(axis=1)
         unproved, sure = result.gap > 0, wrong.copy()
         if unproved.any():  # a wrong word that beats the sent one would have been wrong at the end too
             llrs = channel.without_memory().llrs(received[unproved])

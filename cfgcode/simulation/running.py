@@ -1,8 +1,9 @@
 """An error-rate run."""
 
+import logging
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +25,13 @@ from cfgcode.simulation.journal import journal
 from cfgcode.simulation.points import ML, Point, added, distinct, points_of
 from cfgcode.simulation.rows import Row
 
+logger = logging.getLogger(__name__)
+
+
+class _Limit(NamedTuple):
+    errors: int | None
+    frames: int
+
 
 class _Tally:
     """What has been counted on one channel."""
@@ -36,8 +44,9 @@ class _Tally:
         self.totals[row.decoder] = added(self.totals.get(row.decoder), row)
         self.ends[row.decoder] = row.first_frame + row.frames
 
-    def last_frame(self, errors: int | None, frames: int) -> int:
+    def last_frame(self, limit: _Limit) -> int:
         """Maximum likelihood decides when to stop, and the others see the same frames."""
+        errors, frames = limit
         enough = errors is not None and ML in self.totals and self.totals[ML].frame_errors >= errors
         return min(self.ends[ML], frames) if enough else frames
 
@@ -58,7 +67,7 @@ def simulate(
     posterior: bool = False,
     budget: int = limits.BUDGET,
     memory: int = limits.MEMORY,
-    progress: Callable[[Point], None] | None = None,
+    progress: Callable[[list[Point]], None] | None = None,
 ) -> list[Point]:
     """Error rates of maximum likelihood, and of `decoders` on the very same noise.
 
@@ -68,6 +77,7 @@ def simulate(
     shaped (words, n) to codewords or messages. Rows are added to the CSV file `output`, from which
     the same call resumes. `scheduler` is a Dask address or `Client`; without it, `workers` local
     processes run, by default one for each core. `posterior` also gathers a calibration.
+    `progress` is given all the points so far after each block of frames.
 
     >>> [point.frames for point in simulate("golay:24", [0, 1], errors=None, frames=500, workers=1)]
     [500, 500]
@@ -92,21 +102,40 @@ def simulate(
         memory,
     )
     names, tallies = [ML, *experiment.decoders], {str(each): _Tally() for each in channels}
+    limit = _Limit(errors, frames)
+
+    def points() -> list[Point]:
+        return points_of(
+            tally.totals[name] for tally in tallies.values() for name in names if name in tally.totals
+        )
+
     with journal(output) as (stored, append), executor(experiment, workers, scheduler) as pool:
-        for row in distinct(row for row in stored if (row.code_id, row.seed) == (experiment.code_id, seed)):
-            if row.channel in tallies:
-                tallies[row.channel].add(row)
+        _resume(
+            tallies,
+            (row for row in stored if (row.code_id, row.seed) == (experiment.code_id, seed)),
+            posterior,
+        )
         for each in channels:
             tally = tallies[str(each)]
-            for rows in _finished(
-                pool, _jobs(each, code.length, names, tally, errors, frames), tally, errors, frames
-            ):
+            for rows in _finished(pool, _jobs(each, code.length, names, tally, limit), tally, limit):
                 append(rows)
                 for row in rows:
                     tally.add(row)
-                if progress and ML in tally.totals:
-                    progress(points_of([tally.totals[ML]])[0])
-    return points_of(tally.totals[name] for tally in tallies.values() for name in names)
+                if progress:
+                    progress(points())
+    return points()
+
+
+def _resume(tallies: dict[str, _Tally], stored: Iterable[Row], posterior: bool) -> None:
+    lacking = set()
+    for row in distinct(row for row in stored if row.channel in tallies):
+        tallies[row.channel].add(row)
+        lacking |= {"have words that were not proved"} if row.unproved else set()
+        lacking |= (
+            {"have no posteriors"} if posterior and row.decoder == ML and not row.calibration else set()
+        )
+    for what in sorted(lacking):
+        logger.warning("some stored rows %s. They are not run again; for that, use a new file.", what)
 
 
 def _channels(
@@ -128,27 +157,23 @@ def _channels(
     )
 
 
-def _jobs(
-    channel: Channel, length: int, names: Iterable[str], tally: _Tally, errors: int | None, frames: int
-) -> Iterator[Job]:
+def _jobs(channel: Channel, length: int, names: Iterable[str], tally: _Tally, limit: _Limit) -> Iterator[Job]:
     for block in blocks(length):
-        if block.start >= (last := tally.last_frame(errors, frames)):
+        if block.start >= (last := tally.last_frame(limit)):
             return
         stop = min(block.stop, last)
         if starts := {name: max(block.start, tally.ends[name]) for name in names if tally.ends[name] < stop}:
             yield Job(channel, block, starts, stop)
 
 
-def _finished(
-    pool: Executor, jobs: Iterator[Job], tally: _Tally, errors: int | None, frames: int
-) -> Iterator[list[Row]]:
+def _finished(pool: Executor, jobs: Iterator[Job], tally: _Tally, limit: _Limit) -> Iterator[list[Row]]:
     """Results in the order of their frames, so that neither the workers nor their timing changes a count."""
     waiting: deque[tuple[Job, Pending]] = deque()
     try:
         while True:
             for _, job in zip(range(pool.window() - len(waiting)), jobs):
                 waiting.append((job, pool.submit(job)))
-            if not waiting or waiting[0][0].block.start >= tally.last_frame(errors, frames):
+            if not waiting or waiting[0][0].block.start >= tally.last_frame(limit):
                 return
             rows, failure = waiting.popleft()[1].result()
             yield rows
