@@ -7,21 +7,23 @@ from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.lanes import at, cell, either, equal_lanes, larger, put_row, row, splat, width, zero
+from cfgcode.kernels.productions import Reader, choice_count, production, reader
 from cfgcode.kernels.program import Program
-from cfgcode.kernels.sweep import choice_count, load, production, sweep
+from cfgcode.kernels.sweep import load, sweep
 
 
 @inlined
 def _choose_at_root(
-    program: Program, chart: Chart, step: Ints, count: int, chosen: Ints, leads: Floats
+    rules: Reader, chart: Chart, step: Ints, scratch: int, chosen: Ints, leads: Floats
 ) -> None:
     """Every lane is in the same state here, so one pass over the productions serves them all."""
-    form, left, right = program.forms[step[p.FORM]], step[p.LEFT], step[p.RIGHT]
-    best, open_lanes = row(chart, step[p.OUT], 0), -1
+    left, right, best, open_lanes = step[p.LEFT], step[p.RIGHT], row(chart, step[p.OUT], 0), -1
     least = second = splat(chart, zero(chart))
-    for choice in range(choice_count(program.pool, form, 0)):
-        a, b, weight = production(program, form, 0, choice)
-        cost = row(chart, left, a) * row(chart, right, b) * splat(chart, weight)
+    for choice in range(choice_count(rules, 0)):
+        a, b, weight = production(rules, 0, choice)
+        cost = row(chart, left, a) * row(chart, right, b)
+        if rules.weights >= 0:
+            cost *= splat(chart, weight)
         second += larger(least, cost)
         least += cost
         found = equal_lanes(cost, best) & open_lanes
@@ -29,81 +31,48 @@ def _choose_at_root(
             open_lanes &= ~found
             for lane in range(width(chart)):
                 chosen[lane] = either(found >> lane & 1 != 0, choice, chosen[lane])
-    put_row(chart, program.leaf_rows, p.SCRATCH, second)
-    for lane in range(count):
-        leads[lane] = float(cell(chart, program.leaf_rows, p.SCRATCH, lane)) - cell(
-            chart, step[p.OUT], 0, lane
-        )
+    put_row(chart, scratch, 0, second)
+    for lane in range(width(chart)):
+        leads[lane] = float(cell(chart, scratch, 0, lane)) - cell(chart, step[p.OUT], 0, lane)
 
 
 @inlined
-def _ranked(cost: float, choice: int, least: float, second: float, pick: int) -> tuple[float, float, int]:
-    """The least cost, the second least and the best choice, once `choice` has been seen too."""
-    worse = either(cost > least, cost, least)
-    return (
-        either(cost < least, cost, least),
-        either(worse < second, worse, second),
-        either(cost < least, choice, pick),
-    )
-
-
-@inlined
-def _choose(
-    program: Program, chart: Chart, step: Ints, count: int, states: Ints, chosen: Ints, leads: Floats
-) -> None:
-    pool, form, left, right = program.pool, program.forms[step[p.FORM]], step[p.LEFT], step[p.RIGHT]
-    listed, choices, lefts, rights, rows = (
-        form[p.KIND] == p.LISTED,
-        form[p.CHOICES],
-        form[p.LEFTS],
-        form[p.RIGHTS],
-        form[p.ROWS],
-    )
-    left_choices, right_choices = form[p.LEFT_CHOICES], form[p.RIGHT_CHOICES]
-    for lane in range(count):
-        state, least, second, pick = at(states, lane), math.inf, math.inf, 0
-        if listed:
-            for choice in range(choice_count(pool, form, state)):
-                a, b, weight = production(program, form, state, choice)
-                cost = weight + (cell(chart, left, a, lane) + cell(chart, right, b, lane))
-                least, second, pick = _ranked(cost, choice, least, second, pick)
-        else:
-            a, b, own = (
-                at(pool, lefts + state),
-                at(pool, rights + state),
-                left_choices + at(pool, rows + state),
-            )
-            for choice in range(choices):
-                first = cell(chart, left, a ^ at(pool, own + choice), lane)
-                cost = float(first + cell(chart, right, b ^ at(pool, right_choices + choice), lane))
-                least, second, pick = _ranked(cost, choice, least, second, pick)
-        chosen[lane], leads[lane] = pick, second - least
+def _choose(rules: Reader, chart: Chart, step: Ints, state: int, lane: int) -> tuple[int, float]:
+    """A state's best production, and its lead over the next."""
+    left, right, least, second, pick = step[p.LEFT], step[p.RIGHT], math.inf, math.inf, 0
+    for choice in range(choice_count(rules, state)):
+        a, b, weight = production(rules, state, choice)
+        cost = float(cell(chart, left, a, lane) + cell(chart, right, b, lane))
+        cost = cost + weight if rules.listed else cost
+        worse = either(cost > least, cost, least)
+        second, pick = either(worse < second, worse, second), either(cost < least, choice, pick)
+        least = either(cost < least, cost, least)
+    return pick, second - least
 
 
 @helper
 def _trace(program: Program, chart: Chart, count: int, states: Ints, choices: Ints, leads: Floats) -> None:
     """Fill `states`, by site, and `choices` and `leads`, by column; their last rows are spare."""
-    last, pool = len(program.steps) - 1, program.pool
+    last = len(program.steps) - 1
     for index in range(last, -1, -1):
         step, own = program.steps[index], states[len(states) - 1 - last + index]
-        form, lefts, rights = (
-            program.forms[step[p.FORM]],
-            states[step[p.LEFT_SITE]],
-            states[step[p.RIGHT_SITE]],
-        )
-        if form[p.KIND] == p.SINGLE:
-            a, b = form[p.LEFTS], form[p.RIGHTS]
+        rules, lefts, rights = reader(program, step), states[step[p.LEFT_SITE]], states[step[p.RIGHT_SITE]]
+        if program.forms[step[p.FORM], p.KIND] == p.SINGLE:
             for lane in range(count):
                 state = at(own, lane)
-                lefts[lane], rights[lane] = at(pool, a + state), at(pool, b + state)
+                lefts[lane], rights[lane] = (
+                    at(rules.pool, rules.lefts + state),
+                    at(rules.pool, rules.rights + state),
+                )
             continue
-        chosen = choices[step[p.COLUMN]]
+        chosen, lead = choices[step[p.COLUMN]], leads[step[p.COLUMN]]
         if index == last:
-            _choose_at_root(program, chart, step, count, chosen, leads[step[p.COLUMN]])
+            _choose_at_root(rules, chart, step, program.leaf_rows + p.SCRATCH, chosen, lead)
         else:
-            _choose(program, chart, step, count, own, chosen, leads[step[p.COLUMN]])
+            for lane in range(count):
+                chosen[lane], lead[lane] = _choose(rules, chart, step, at(own, lane), lane)
         for lane in range(count):
-            lefts[lane], rights[lane], _ = production(program, form, at(own, lane), at(chosen, lane))
+            lefts[lane], rights[lane], _ = production(rules, at(own, lane), at(chosen, lane))
 
 
 @kernel

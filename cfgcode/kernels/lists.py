@@ -8,8 +8,9 @@ from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.heaps import rise, sink
 from cfgcode.kernels.lanes import cell, zero
+from cfgcode.kernels.productions import Reader, choice_count, production, reader
 from cfgcode.kernels.program import Program
-from cfgcode.kernels.sweep import choice_count, load, production, sweep
+from cfgcode.kernels.sweep import load, sweep
 
 
 @kernel
@@ -20,26 +21,24 @@ def fill(program: Program, chart: Chart, values: Floats) -> None:
 
 
 @inlined
-def _cost(program: Program, chart: Chart, lane: int, step: Ints, state: int, choice: int) -> float:
-    a, b, weight = production(program, program.forms[step[p.FORM]], state, choice)
+def _cost(rules: Reader, chart: Chart, lane: int, step: Ints, state: int, choice: int) -> float:
+    a, b, weight = production(rules, state, choice)
     return float(cell(chart, step[p.LEFT], a, lane) + cell(chart, step[p.RIGHT], b, lane) + weight)
 
 
 @inlined
-def _descend(program: Program, step: Ints, states: Ints, state: int, choice: int) -> None:
-    states[step[p.LEFT_SITE]], states[step[p.RIGHT_SITE]], _ = production(
-        program, program.forms[step[p.FORM]], state, choice
-    )
+def _descend(rules: Reader, step: Ints, states: Ints, state: int, choice: int) -> None:
+    states[step[p.LEFT_SITE]], states[step[p.RIGHT_SITE]], _ = production(rules, state, choice)
 
 
 @helper
 def _next_choice(
-    program: Program, chart: Chart, lane: int, step: Ints, state: int, above: float, after: int
+    rules: Reader, chart: Chart, lane: int, step: Ints, state: int, above: float, after: int
 ) -> tuple[float, int]:
     """The production that follows (`above`, `after`) in order of cost and then number; -1 if none does."""
     least, pick = math.inf, -1
-    for choice in range(choice_count(program.pool, program.forms[step[p.FORM]], state)):
-        cost = _cost(program, chart, lane, step, state, choice)
+    for choice in range(choice_count(rules, state)):
+        cost = _cost(rules, chart, lane, step, state, choice)
         if (cost < least or pick < 0) and (cost > above or (cost == above and choice > after)):
             least, pick = cost, choice
     return least, pick
@@ -69,19 +68,20 @@ def best_in_order(
     for rank in range(len(costs)):
         for index in range(len(steps) - 1, -1, -1):
             step, state, choice = steps[index], states[rank, first_branch + index], choices[origin, index]
-            if index <= departure and choice_count(program.pool, program.forms[step[p.FORM]], state) == 1:
+            rules = reader(program, step)
+            if index <= departure and choice_count(rules, state) == 1:
                 choice = 0
             elif index <= departure:
-                above = _cost(program, chart, lane, step, state, choice) if index == departure else -math.inf
-                cost, choice = _next_choice(program, chart, lane, step, state, above, choice)
-                following, other = _next_choice(program, chart, lane, step, state, cost, choice)
+                above = _cost(rules, chart, lane, step, state, choice) if index == departure else -math.inf
+                cost, choice = _next_choice(rules, chart, lane, step, state, above, choice)
+                following, other = _next_choice(rules, chart, lane, step, state, cost, choice)
                 if other >= 0:
                     keys[made] = costs[rank] + following - cost if following < math.inf else math.inf
                     heap[size], origins[made], departures[made] = made, rank, index
                     rise(heap, keys, size)
                     size, made = size + 1, made + 1
             choices[rank, index] = choice
-            _descend(program, step, states[rank], state, choice)
+            _descend(rules, step, states[rank], state, choice)
         if rank + 1 < len(costs):
             costs[rank + 1], origin, departure = keys[heap[0]], origins[heap[0]], departures[heap[0]]
             size -= 1
@@ -97,13 +97,13 @@ def draw(program: Program, chart: Chart, lane: int, states: Ints, uniforms: Floa
         costs[sample] = 0.0
         for index in range(len(program.steps) - 1, -1, -1):
             step, state = program.steps[index], states[sample, first_branch + index]
-            form, total = program.forms[step[p.FORM]], cell(chart, step[p.OUT], state, lane)
+            rules, total = reader(program, step), cell(chart, step[p.OUT], state, lane)
             rest, pick = uniforms[sample, index], 0
-            for choice in range(choice_count(program.pool, form, state)):
-                share = math.exp(total - _cost(program, chart, lane, step, state, choice))
+            for choice in range(choice_count(rules, state)):
+                share = math.exp(total - _cost(rules, chart, lane, step, state, choice))
                 if share > 0:
                     pick, rest = choice, rest - share
                     if rest < 0:
                         break
-            costs[sample] += production(program, form, state, pick)[2]
-            _descend(program, step, states[sample], state, pick)
+            costs[sample] += production(rules, state, pick)[2]
+            _descend(rules, step, states[sample], state, pick)

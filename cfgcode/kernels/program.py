@@ -19,7 +19,7 @@ FORM, OUT, LEFT, RIGHT, LEFT_SITE, RIGHT_SITE, COLUMN, RESCALE = range(8)
 KIND, STATES, CHOICES, WEIGHTS, TILES, SIDE, LEFTS, RIGHTS, ROWS, LEFT_CHOICES, RIGHT_CHOICES = range(11)
 CORNERS, MEMBERS, OTHERS = range(11, 14)
 
-# Kinds of form. A listed one keeps each state's first production in ROWS; the rest have a `Formula`.
+# Kinds of form. A table has no CHOICES, and its ROWS are its states' first productions.
 LISTED, SINGLE, FORMULA, TILED = range(4)
 
 # What RESCALE says: whether to bring the rows' largest value to 1, and whether the factor counts.
@@ -70,7 +70,7 @@ def forms_of(all_rules: Sequence[Rules], transform: bool) -> tuple[Ints, Ints, F
                 form[WEIGHTS], weighed = weighed, weighed + table.productions
                 weights.append(table.costs)
             elif table.choice_bits == 0:
-                form[KIND], form[CHOICES] = SINGLE, 1
+                form[KIND] = SINGLE
         if isinstance(rules, Affine) and (bits := len(directions(rules))):
             bits = bits if transform and transformable(rules) else min(bits, 2)
             form[KIND], form[TILES], form[SIDE] = TILED, rules.states >> bits, 1 << bits

@@ -156,25 +156,3 @@ def sweep(program: Program, chart: Chart, start: int, stop: int, floor: float) -
             low = _tiles_of_four(program.pool, chart, form, out, left, right, zero)
         least = least_probability(least, low)
     put_row(chart, program.leaf_rows, p.LEAST, least)
-
-
-@inlined
-def choice_count(pool: Ints, form: Ints, state: int) -> int:
-    """How many productions a state has."""
-    if form[p.KIND] == p.LISTED:
-        return int(at(pool, form[p.ROWS] + state + 1) - at(pool, form[p.ROWS] + state))
-    return int(form[p.CHOICES])
-
-
-@inlined
-def production(program: Program, form: Ints, state: int, choice: int) -> tuple[int, int, float]:
-    """The children and the cost of one production."""
-    pool = program.pool
-    if form[p.KIND] == p.SINGLE:
-        return at(pool, form[p.LEFTS] + state), at(pool, form[p.RIGHTS] + state), 0.0
-    each = at(pool, form[p.ROWS] + state) + choice
-    if form[p.KIND] == p.LISTED:
-        cost = 0.0 if form[p.WEIGHTS] < 0 else at(program.weights, form[p.WEIGHTS] + each)
-        return at(pool, form[p.LEFTS] + each), at(pool, form[p.RIGHTS] + each), cost
-    left = at(pool, form[p.LEFTS] + state) ^ at(pool, form[p.LEFT_CHOICES] + each)
-    return left, at(pool, form[p.RIGHTS] + state) ^ at(pool, form[p.RIGHT_CHOICES] + choice), 0.0

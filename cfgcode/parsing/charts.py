@@ -24,6 +24,10 @@ _LOGARITHM = 64  # operations that one costs
 _MOST_ROWS = 2**31 - 8
 _CHEAP_CHART = 2**26
 
+# Until it has freed one large block, glibc hands the temporaries of every piece back to the system,
+# and faulting them in again takes a fifth of a search's time. This block is never touched.
+np.empty(30_000_000, np.uint8)
+
 
 class Found(NamedTuple):
     """The best derivations that a parser found, a row each."""
