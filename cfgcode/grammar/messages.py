@@ -71,8 +71,9 @@ class ChoiceMessages(Messages):
     def recover(self, codewords: Bits, choices: Ints | None = None) -> tuple[Bits, Flags]:
         if choices is None:
             choices = self._derivations.choices(codewords)
+        choices = choices.astype(np.min_scalar_type(2 ** int(self._shift.max(initial=0))), copy=False)
         bits = choices.take(self._column, axis=1) >> self._shift.astype(choices.dtype) & 1
-        return bits.astype(np.uint8), np.ones(len(codewords), bool)
+        return bits.astype(np.uint8, copy=False), np.ones(len(codewords), bool)
 
 
 class MultipliedMessages(ChoiceMessages):

@@ -72,7 +72,7 @@ def either(_: Any, condition: Any, yes: Any, no: Any) -> Any:
     return kind(types.boolean, kind, kind), emit
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Row `base + index`, in two steps so that the first can leave the loop."""
     rows = context.make_array(signature.args[0][0])(context, builder, builder.extract_value(arguments[0], 0))
     pointer = builder.bitcast(rows.data, Lanes(signature.args[0]).vector.as_pointer())
@@ -82,7 +82,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @intrinsic
 def row(_: Any, chart: Any, base: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments))
+        return builder.load(row_address(context, builder, signature, arguments))
 
     return Lanes(chart)(chart, types.intp, types.intp), emit
 
@@ -90,14 +90,14 @@ def row(_: Any, chart: Any, base: Any, index: Any) -> Any:
 @intrinsic
 def put_row(_: Any, chart: Any, base: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[3], _address(context, builder, signature, arguments))
+        builder.store(arguments[3], row_address(context, builder, signature, arguments))
 
     return types.void(chart, types.intp, types.intp, value), emit
 
 
 def _lane_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     element = Lanes(signature.args[0]).vector.element
-    start = builder.bitcast(_address(context, builder, signature, arguments), element.as_pointer())
+    start = builder.bitcast(row_address(context, builder, signature, arguments), element.as_pointer())
     return builder.gep(start, [arguments[3]])
 
 
@@ -172,13 +172,13 @@ def _soft_minimum(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
     return builder.load(result)
 
 
-def _plus(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
+def plus(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
     if lanes.semiring is SumProduct:
         return builder.fadd(a, b, flags=["contract"])
     return (_soft_minimum if lanes.semiring is LogSum else _smaller)(builder, lanes, a, b)
 
 
-def _times(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
+def times(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
     if lanes.semiring is SumProduct:
         return builder.fmul(a, b, flags=["contract"])
     if lanes.integral:
@@ -212,6 +212,6 @@ def _define(symbols: list[Any], operation: Any) -> None:
         overload(symbol)(lambda a, b: (lambda a, b: operation(a, b)) if isinstance(a, Lanes) else None)
 
 
-_define([operator.add, operator.iadd], _binary(_plus))
-_define([operator.mul, operator.imul], _binary(_times))
+_define([operator.add, operator.iadd], _binary(plus))
+_define([operator.mul, operator.imul], _binary(times))
 _define([operator.sub], _binary(lambda builder, _, a, b: builder.fsub(a, b)))

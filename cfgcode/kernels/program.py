@@ -10,6 +10,7 @@ import numpy as np
 
 from cfgcode.arrays import Floats, Ints
 from cfgcode.grammar.rules import Affine, Computed, Rules
+from cfgcode.kernels.charts import ROW_BYTES
 from cfgcode.kernels.tiles import directions, tiling
 
 # Columns of a step. OUT, LEFT and RIGHT are first rows in the chart.
@@ -27,6 +28,7 @@ NO, UNCOUNTED, COUNTED = range(3)
 
 # The rows after the empty child's: one for any use, and the least probability that was stored.
 SCRATCH, LEAST = 1, 2
+TILE_BITS = 3 if ROW_BYTES == 64 else 2  # a tile takes twice its side in registers, of 32 or of 16
 LEAST_TRANSFORMED = 6  # choice bits from which a transform beats the direct sum
 
 
@@ -72,7 +74,7 @@ def forms_of(all_rules: Sequence[Rules], transform: bool) -> tuple[Ints, Ints, F
             elif table.choice_bits == 0:
                 form[KIND] = SINGLE
         if isinstance(rules, Affine) and (bits := len(directions(rules))):
-            bits = bits if transform and transformable(rules) else min(bits, 2)
+            bits = bits if transform and transformable(rules) else min(bits, TILE_BITS)
             form[KIND], form[TILES], form[SIDE] = TILED, rules.states >> bits, 1 << bits
             columns = zip((CORNERS, MEMBERS, OTHERS), tiling(rules, bits))
             parts |= {column: np.stack(part, axis=1).ravel() for column, part in columns}

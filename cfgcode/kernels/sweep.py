@@ -11,6 +11,7 @@ from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined
 from cfgcode.kernels.lanes import at, least_probability, one, put_cell, put_row, row, splat, width
 from cfgcode.kernels.program import Program
+from cfgcode.kernels.registers import convolved, copies, rows, sums
 
 
 @inlined
@@ -75,11 +76,15 @@ def _single(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: in
 
 @inlined
 def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
-    lefts, rights, rows, choices = form[p.LEFTS], form[p.RIGHTS], form[p.ROWS], form[p.CHOICES]
+    lefts, rights, squares, choices = form[p.LEFTS], form[p.RIGHTS], form[p.ROWS], form[p.CHOICES]
     left_choices, right_choices = form[p.LEFT_CHOICES], form[p.RIGHT_CHOICES]
     least = splat(chart, one(chart))
     for state in range(form[p.STATES]):
-        a, b, own = at(pool, lefts + state), at(pool, rights + state), left_choices + at(pool, rows + state)
+        a, b, own = (
+            at(pool, lefts + state),
+            at(pool, rights + state),
+            left_choices + at(pool, squares + state),
+        )
         even = odd = zero
         for j in range(0, choices, 2):
             even += row(chart, left, a ^ at(pool, own + j)) * row(
@@ -93,48 +98,34 @@ def _formula(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: i
 
 
 @inlined
-def _tiles_of_two(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
-    corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // 2
-    s1, a1, b1 = triple(pool, form[p.MEMBERS], 1)
+def _tiled(
+    pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any, members: Any
+) -> Any:
+    """`members` has the state, left child and right child of each bit of a place within a tile."""
+    states, lefts, rights = sums(members[0]), sums(members[1]), sums(members[2])
+    corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // len(states)
     least = splat(chart, one(chart))
     for tile in range(form[p.TILES]):
         state, tile_a, tile_b = triple(pool, corners, tile)
-        t0 = t1 = zero
+        totals = copies(zero, states)
         for j in range(passes):
             a, b = tile_a ^ at(pool, others + 2 * j), tile_b ^ at(pool, others + 2 * j + 1)
-            l0, l1 = row(chart, left, a), row(chart, left, a ^ a1)
-            r0, r1 = row(chart, right, b), row(chart, right, b ^ b1)
-            t0 += l0 * r0 + l1 * r1
-            t1 += l1 * r0 + l0 * r1
-        least = _put(chart, out, state, t0, least)
-        least = _put(chart, out, state ^ s1, t1, least)
+            totals = convolved(totals, rows(chart, left, a, lefts), rows(chart, right, b, rights))
+        for member in range(len(states)):
+            least = _put(chart, out, state ^ states[member], totals[member], least)
     return least
 
 
 @inlined
-def _tiles_of_four(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
-    corners, others, passes = form[p.CORNERS], form[p.OTHERS], form[p.CHOICES] // 4
+def _tiles(pool: Ints, chart: Chart, form: Ints, out: int, left: int, right: int, zero: Any) -> Any:
     s1, a1, b1 = triple(pool, form[p.MEMBERS], 1)
+    if form[p.SIDE] == 2:
+        return _tiled(pool, chart, form, out, left, right, zero, ((s1,), (a1,), (b1,)))
     s2, a2, b2 = triple(pool, form[p.MEMBERS], 2)
-    least = splat(chart, one(chart))
-    for tile in range(form[p.TILES]):
-        state, tile_a, tile_b = triple(pool, corners, tile)
-        t0 = t1 = t2 = t3 = zero
-        for j in range(passes):
-            a, b = tile_a ^ at(pool, others + 2 * j), tile_b ^ at(pool, others + 2 * j + 1)
-            l0, l1 = row(chart, left, a), row(chart, left, a ^ a1)
-            l2, l3 = row(chart, left, a ^ a2), row(chart, left, a ^ a1 ^ a2)
-            r0, r1 = row(chart, right, b), row(chart, right, b ^ b1)
-            r2, r3 = row(chart, right, b ^ b2), row(chart, right, b ^ b1 ^ b2)
-            t0 = t0 + l0 * r0 + l1 * r1 + l2 * r2 + l3 * r3
-            t1 = t1 + l1 * r0 + l0 * r1 + l3 * r2 + l2 * r3
-            t2 = t2 + l2 * r0 + l3 * r1 + l0 * r2 + l1 * r3
-            t3 = t3 + l3 * r0 + l2 * r1 + l1 * r2 + l0 * r3
-        least = _put(chart, out, state, t0, least)
-        least = _put(chart, out, state ^ s1, t1, least)
-        least = _put(chart, out, state ^ s2, t2, least)
-        least = _put(chart, out, state ^ s1 ^ s2, t3, least)
-    return least
+    if form[p.SIDE] == 4:
+        return _tiled(pool, chart, form, out, left, right, zero, ((s1, s2), (a1, a2), (b1, b2)))
+    s4, a4, b4 = triple(pool, form[p.MEMBERS], 4)
+    return _tiled(pool, chart, form, out, left, right, zero, ((s1, s2, s4), (a1, a2, a4), (b1, b2, b4)))
 
 
 @helper
@@ -150,9 +141,7 @@ def sweep(program: Program, chart: Chart, start: int, stop: int, floor: float) -
             low = _listed(program, chart, form, out, left, right, zero)
         elif form[p.KIND] == p.FORMULA:
             low = _formula(program.pool, chart, form, out, left, right, zero)
-        elif form[p.SIDE] == 2:
-            low = _tiles_of_two(program.pool, chart, form, out, left, right, zero)
         else:
-            low = _tiles_of_four(program.pool, chart, form, out, left, right, zero)
+            low = _tiles(program.pool, chart, form, out, left, right, zero)
         least = least_probability(least, low)
     put_row(chart, program.leaf_rows, p.LEAST, least)

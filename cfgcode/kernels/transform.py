@@ -82,7 +82,7 @@ def transformed_totals(program: Program, chart: Chart, values: Floats, sizes: In
         for index in range(last + 1):
             step = program.steps[index]
             form, roundings = program.forms[step[p.FORM]], 0
-            if form[p.SIDE] > 4:
+            if form[p.SIDE] > 1 << p.TILE_BITS:
                 _convolve(program, chart, step, form, errors + len(sizes))
                 while form[p.SIDE] >> roundings // 3:  # one for each stage of three transforms, and to spare
                     roundings += 3
