@@ -50,6 +50,22 @@ def _choose(rules: Reader, chart: Chart, step: Ints, state: int, lane: int) -> t
     return pick, second - least
 
 
+@inlined
+def _choose_of_two(
+    rules: Reader, chart: Chart, step: Ints, state: int, lane: int
+) -> tuple[int, float, int, int]:
+    """`_choose` without its loop, and with the children: this is most of the way down a trellis."""
+    (a, b, _), (c, d, _) = production(rules, state, 0), production(rules, state, 1)
+    first = float(cell(chart, step[p.LEFT], a, lane) + cell(chart, step[p.RIGHT], b, lane))
+    second = float(cell(chart, step[p.LEFT], c, lane) + cell(chart, step[p.RIGHT], d, lane))
+    return (
+        int(second < first),
+        abs(second - first),
+        either(second < first, c, a),
+        either(second < first, d, b),
+    )
+
+
 @helper
 def _trace(program: Program, chart: Chart, count: int, states: Ints, choices: Ints, leads: Floats) -> None:
     """Fill `states`, by site, and `choices` and `leads`, by column; their last rows are spare."""
@@ -66,6 +82,11 @@ def _trace(program: Program, chart: Chart, count: int, states: Ints, choices: In
                 )
             continue
         chosen, lead = choices[step[p.COLUMN]], leads[step[p.COLUMN]]
+        if rules.choices == 2 and index < last:
+            for lane in range(count):
+                picked = _choose_of_two(rules, chart, step, at(own, lane), lane)
+                chosen[lane], lead[lane], lefts[lane], rights[lane] = picked
+            continue
         if index == last:
             _choose_at_root(rules, chart, step, program.leaf_rows + p.SCRATCH, chosen, lead)
         else:

@@ -49,7 +49,8 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 @intrinsic
 def at(_: Any, array: Any, index: Any) -> Any:
-    """`array[index]` without the test for a negative index; an integer comes at full width."""
+    """`array.flat[index]` of a C array, with no test of the index; an integer comes at full width."""
+    assert array.layout == "C"
     result = types.intp if isinstance(array.dtype, types.Integer) else array.dtype
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -25,16 +25,15 @@ def load(program: Program, chart: Chart, values: Ints, first: int, count: int) -
 
     Spare lanes repeat the last word, so that nothing is ever computed from stale memory.
     """
-    for lane in range(width(chart)):
-        word = values[first + min(lane, count - 1)]
-        if len(word) == program.leaf_rows:
-            for index in range(len(word)):
-                put_cell(chart, 0, index, lane, word[index])
-        else:
-            for index in range(len(word)):
-                llr = word[index]
-                put_cell(chart, 0, 2 * index, lane, -llr if llr < 0 else 0)
-                put_cell(chart, 1, 2 * index, lane, llr if llr > 0 else 0)
+    length = values.shape[1]
+    for index in range(length):
+        for lane in range(width(chart)):
+            value = at(values, (first + min(lane, count - 1)) * length + index)
+            if length == program.leaf_rows:
+                put_cell(chart, 0, index, lane, value)
+            else:
+                put_cell(chart, 0, 2 * index, lane, -value if value < 0 else 0)
+                put_cell(chart, 1, 2 * index, lane, value if value > 0 else 0)
     put_row(chart, program.leaf_rows, 0, splat(chart, one(chart)))
     put_row(chart, program.leaf_rows, p.LEAST, splat(chart, one(chart)))
 
@@ -107,8 +106,11 @@ def _tiled(
     least = splat(chart, one(chart))
     for tile in range(form[p.TILES]):
         state, tile_a, tile_b = triple(pool, corners, tile)
-        totals = copies(zero, states)
-        for j in range(passes):
+        # The first pass stands apart, because in a trellis it is the only one.
+        totals = convolved(
+            copies(zero, states), rows(chart, left, tile_a, lefts), rows(chart, right, tile_b, rights)
+        )
+        for j in range(1, passes):
             a, b = tile_a ^ at(pool, others + 2 * j), tile_b ^ at(pool, others + 2 * j + 1)
             totals = convolved(totals, rows(chart, left, a, lefts), rows(chart, right, b, rights))
         for member in range(len(states)):
