@@ -1,6 +1,6 @@
 """The figures in docs/performance.md: `python tools/benchmark.py [SECTION ...]`, with the extra `peers`.
 
-Times are medians of three, on one thread unless said. Things that are compared take turns within one run.
+Times are medians of three or more, on one thread unless said. What is compared takes turns in one run.
 """
 
 import multiprocessing
@@ -193,8 +193,8 @@ def soft() -> str:
 
 def _parse_seconds(threads: int = 1) -> float:
     code = cfgcode.load("rm:2,6")
-    llrs = noisy_words(code, 1.0, 200_000)[1]
-    return seconds(partial(cfgcode.decode, code, llrs, method="cky", threads=threads))[0]
+    llrs = noisy_words(code, 1.0, 100_000)[1]
+    return seconds(partial(cfgcode.decode, code, llrs, method="cky", threads=threads), rounds=1)[0]
 
 
 def _simulation_rate(frames: int, workers: int = 1) -> tuple[float, int]:
@@ -214,15 +214,15 @@ def _simulation_rate(frames: int, workers: int = 1) -> tuple[float, int]:
 
 def _decoding_rate() -> float:
     code = cfgcode.load("rm:2,7")
-    return 100_000 / seconds(partial(cfgcode.decode, code, noisy_words(code, 1.0, 100_000)[1]), rounds=1)[0]
+    return 40_000 / seconds(partial(cfgcode.decode, code, noisy_words(code, 1.0, 40_000)[1]), rounds=1)[0]
 
 
 def scaling() -> str:
     def trial(pool: ProcessPoolExecutor) -> list[float]:
         alone, threaded, apart = _parse_seconds(), _parse_seconds(2), list(pool.map(_parse_seconds, [1, 1]))
-        decoding, (simulating, _) = _decoding_rate(), _simulation_rate(300_000)
-        separate = sum(rate for rate, _ in pool.map(_simulation_rate, [500_000] * 2))
-        together = _simulation_rate(1_000_000, 2)[0]
+        decoding, (simulating, _) = _decoding_rate(), _simulation_rate(80_000)
+        separate = sum(rate for rate, _ in pool.map(_simulation_rate, [200_000] * 2))
+        together = _simulation_rate(400_000, 2)[0]
         return [
             sum(alone / each for each in apart),
             alone / threaded,
@@ -231,7 +231,7 @@ def scaling() -> str:
         ]
 
     with processes(2) as pool:
-        ratios = np.median([trial(pool) for _ in range(3)], axis=0)
+        ratios = np.median([trial(pool) for _ in range(15)], axis=0)  # short turns, as speed drifts
     names = [
         "RM(2,6) full parse: two processes over one",
         "RM(2,6) full parse: two threads over one",

@@ -62,8 +62,9 @@ class AWGN(Memoryless):
         return math.sqrt(0.5 / self.rate * 10 ** (-self.ebn0 / 10))
 
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
-        received = rng.normal(self.zero, self.deviation, bits.shape)
-        received -= 2 * self.zero * bits
+        received = rng.standard_normal(bits.shape)
+        received *= self.deviation
+        received += int(self.zero) * (1 - 2 * bits.view(np.int8))
         return received
 
     def _llrs(self, received: Floats) -> Floats:

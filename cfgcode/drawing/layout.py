@@ -84,7 +84,7 @@ def add_tree(
 ) -> float:
     """Draw one tree below `top`, and return where it ends."""
     for item, look in zip(items[::-1], looks[::-1]):
-        own = _CHARACTER * max(map(_columns, f"{look.text}\n{look.under}".split("\n"))) + _GAP
+        own = _CHARACTER * max(2, *map(_columns, f"{look.text}\n{look.under}".split("\n"))) + _GAP
         item.free, item.width = max(0.0, own - item.width) / 2, max(item.width, own)
         if item.parent:
             item.parent.width += item.width

@@ -133,9 +133,8 @@ def _overlay(axes: Any, path: PathLike, colours: dict[str, str]) -> None:
     left, right = axes.get_xlim()
     for index, code in enumerate(codes or table):
         shown = [pair for pair in table[code] if left <= pair[0] <= right] or table[code]
-        label = f"{code}, published" if len(codes) < 2 else "published" if index == 0 else None
-        colour = "black" if codes else f"C{len(colours) + index}"
-        axes.plot(*zip(*sorted(shown)), "x", color=colour, markersize=6, zorder=3, label=label)
+        style = {"color": colours.get(code, f"C{len(colours) + index}"), "markersize": 8, "zorder": 3}
+        axes.plot(*zip(*sorted(shown)), "x", label=f"{code}, published", **style)
 
 
 def _calibration(axes: Any, points: list[Point]) -> None:

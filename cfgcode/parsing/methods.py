@@ -14,8 +14,9 @@ from cfgcode.parsing.stages import Plan, plan_search
 
 _STAGE_OPERATIONS = 2**24
 _STAGE_STATES = 2**19
-_LEAST_DIVE = 2**16
-_LEAST_GAIN = 12  # how many times cheaper than a full parse one dive must be, for a search to pay
+_LEAST_SEARCHED = 750_000  # below this effort a full parse always wins
+# What part of a full parse a stage may be, and how many times cheaper one dive must then be to pay.
+_TRIES = ((4, 12), (16, 20))
 _SEARCH_OVERHEAD = 600_000  # for each stage of a search, in operations on whole rows
 _RARELY_PARSED = 2**28  # operations from which so few words are handed over that lanes would be empty
 _PATIENCE = 4  # a word is handed over once it has had one part in this many of a parse's effort
@@ -47,14 +48,17 @@ class _SearchOrParse(Parser):
 
 def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Plan | None:
     """A plan if one is `needed` or pays. The largest stages allowed give the best bounds."""
-    if not has_cosets(grammar) or (not needed and sweep_effort(grammar) < _LEAST_GAIN * _LEAST_DIVE):
+    if not has_cosets(grammar) or (not needed and sweep_effort(grammar) < _LEAST_SEARCHED):
         return None
-    # A stage is a small part of the budget and of the full parse, but no grammar is smaller than its tree.
-    # Powers of two, so that a grammar keeps few plans however its limits vary.
-    operations = 1 << max(min(budget // 32, grammar.operations // 4), 64 * grammar.length).bit_length()
-    states = 1 << (memory // (4 * ROW_BYTES)).bit_length()
-    plan = grammar.derived(plan_search, min(operations, _STAGE_OPERATIONS), min(states, _STAGE_STATES))
-    return plan if plan and (needed or plan.dive * _LEAST_GAIN <= sweep_effort(grammar)) else None
+    states = min(_STAGE_STATES, 1 << (memory // (4 * ROW_BYTES)).bit_length())
+    for part, gain in _TRIES:
+        # A stage is a small part of the budget too, but no grammar is smaller than its tree. The
+        # limits are powers of two, so that a grammar keeps few plans however they vary.
+        operations = 1 << max(min(budget // 32, grammar.operations // part), 64 * grammar.length).bit_length()
+        plan = grammar.derived(plan_search, min(operations, _STAGE_OPERATIONS), states)
+        if plan is None or needed or plan.dive * gain <= sweep_effort(grammar):
+            return plan
+    return None
 
 
 def parser_for(

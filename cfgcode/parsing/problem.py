@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cfgcode.arrays import Bits, Floats, as_floats, as_real, refuse_where
+from cfgcode.arrays import Bits, Floats, as_floats, as_real
 from cfgcode.channels.base import Channel, Markov, Memoryless
 from cfgcode.channels.memoryless import LLR
 from cfgcode.channels.names import channel as channel_of
@@ -49,8 +49,7 @@ class Problem:
                 "received holds only the integers 0 and 1, which look like bits and not LLRs. "
                 "Pass the channel 'hard' or 'bsc:p=0.05'; or 'llr', if they are LLRs."
             )
-        if array.dtype.kind == "f" and np.isnan(array.min(initial=0)):
-            refuse_where(np.isnan(array), array, "received", "expected a number. An erasure is the LLR 0.")
+        self._given = array
         self._received = array.reshape(self.count, self.code.length, *self.channel.symbol_shape)
         self._prior = self._priors(prior)
         plain = not self.markov and not self.tapped
@@ -82,6 +81,13 @@ class Problem:
 
     def values(self, words: slice, with_prior: bool = True) -> Floats:
         """The leaves of some words, as the kernels take them: an LLR each, or a cost for each state."""
+        try:
+            return self._values(words, with_prior)
+        except InputError:
+            self.channel.checked(self._given)  # to name the place in the whole batch, not in this piece
+            raise
+
+    def _values(self, words: slice, with_prior: bool) -> Floats:
         received, prior = self._received[words], self._prior[words]
         prior = prior if with_prior else np.zeros_like(prior)
         if isinstance(self.channel, Memoryless):
