@@ -1,12 +1,22 @@
 """The best derivation. No pointers are stored: each choice is found again on the way down."""
 
-import math
-
 from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.kernels import program as p
 from cfgcode.kernels.charts import Chart
 from cfgcode.kernels.compiling import helper, inlined, kernel
-from cfgcode.kernels.lanes import at, cell, either, equal_lanes, larger, put_row, row, splat, width, zero
+from cfgcode.kernels.lanes import (
+    at,
+    cell,
+    either,
+    equal_lanes,
+    larger,
+    put_row,
+    row,
+    scalar,
+    splat,
+    width,
+    zero,
+)
 from cfgcode.kernels.productions import Reader, choice_count, production, reader
 from cfgcode.kernels.program import Program
 from cfgcode.kernels.sweep import load, sweep
@@ -39,15 +49,16 @@ def _choose_at_root(
 @inlined
 def _choose(rules: Reader, chart: Chart, step: Ints, state: int, lane: int) -> tuple[int, float]:
     """A state's best production, and its lead over the next."""
-    left, right, least, second, pick = step[p.LEFT], step[p.RIGHT], math.inf, math.inf, 0
+    worst = scalar(chart, zero(chart))
+    left, right, least, second, pick = step[p.LEFT], step[p.RIGHT], worst, worst, 0
     for choice in range(choice_count(rules, state)):
         a, b, weight = production(rules, state, choice)
-        cost = float(cell(chart, left, a, lane) + cell(chart, right, b, lane))
-        cost = cost + weight if rules.listed else cost
+        cost = scalar(chart, cell(chart, left, a, lane) + cell(chart, right, b, lane))
+        cost = cost + scalar(chart, weight) if rules.listed else cost
         worse = either(cost > least, cost, least)
         second, pick = either(worse < second, worse, second), either(cost < least, choice, pick)
         least = either(cost < least, cost, least)
-    return pick, second - least
+    return pick, float(second - least)
 
 
 @inlined

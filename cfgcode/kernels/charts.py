@@ -14,7 +14,7 @@ from llvmlite import binding
 from numpy.typing import NDArray
 
 ROW_BYTES = 64 if binding.get_host_cpu_features().get("avx512bw") else 32
-SATURATED = 2**16 - 1
+SATURATED = 2**15 - 1  # two of these add without overflow, and every minimum starts from one
 
 _LARGEST_SPARE = 2**24
 _spare: list[NDArray[np.uint8]] = []

@@ -30,7 +30,7 @@ class Lanes(types.Type):  # type: ignore[misc]
         super().__init__(f"Lanes({self.semiring.__name__}, {self.count})")
 
     def call(self, builder: Any, name: str, *arguments: Any) -> Any:
-        full_name = f"llvm.{name}.v{self.count}{'i16' if self.integral else 'f64'}"
+        full_name = f"llvm.{name}.v{self.count}f64"
         shape = ir.FunctionType(self.vector, [self.vector] * len(arguments))
         return builder.call(cgutils.get_or_insert_function(builder.module, shape, full_name), arguments)
 
@@ -130,6 +130,13 @@ def splat(_: Any, chart: Any, value: Any) -> Any:
     return lanes(chart, lanes.scalar), emit
 
 
+@intrinsic
+def scalar(_: Any, chart: Any, value: Any) -> Any:
+    """`value` as the kind of number that the chart holds, at full width."""
+    kind = types.intp if Lanes(chart).integral else types.float64
+    return kind(chart, kind), lambda _, __, ___, arguments: arguments[1]
+
+
 def _constant(of: Callable[[Lanes], tuple[Any, float]]) -> Any:
     @intrinsic
     def constant(_: Any, chart: Any) -> Any:
@@ -183,7 +190,7 @@ def times(builder: Any, lanes: Lanes, a: Any, b: Any) -> Any:
     if lanes.semiring is SumProduct:
         return builder.fmul(a, b, flags=["contract"])
     if lanes.integral:
-        return lanes.call(builder, "uadd.sat", a, b)
+        return builder.add(a, b)
     return lanes.call(builder, "fma", a, _opaque_ones(builder, lanes), b) if _HAS_FMA else builder.fadd(a, b)
 
 

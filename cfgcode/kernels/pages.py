@@ -18,7 +18,7 @@ def _least(page: Ints) -> int:
 
 @kernel
 def page_minima(bounds: Ints, units: Floats, least: Floats) -> None:
-    """The lowest bound of each page as a cost. Units put every cost of interest below half of saturation."""
+    """The lowest bound of each page as a cost. Units put every cost of interest below saturation."""
     for page in range(len(bounds)):
         low = _least(bounds[page])
         least[page] = low * units[page] if low < SATURATED else math.inf

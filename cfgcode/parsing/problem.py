@@ -66,7 +66,9 @@ class Problem:
 
     def _priors(self, prior: ArrayLike | None) -> Floats:
         dimension = self.code.dimension if self.tapped else 0
-        llrs = np.zeros(dimension) if prior is None else as_floats(prior, "prior", dimension)
+        if prior is None:
+            return np.zeros((self.count, dimension))
+        llrs = as_floats(prior, "prior", dimension)
         try:
             return np.broadcast_to(llrs, (*self.shape, dimension)).reshape(self.count, dimension)
         except ValueError:

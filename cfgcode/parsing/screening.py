@@ -10,17 +10,15 @@ import numpy as np
 from cfgcode.arrays import Flags, Floats, Ints
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import spans
-from cfgcode.kernels.charts import Quantised
-from cfgcode.parsing.charts import Found, Parser, best_of, leaf_costs, piece_for
+from cfgcode.kernels.charts import SATURATED, Quantised
+from cfgcode.parsing.charts import Found, Parser, best_of, has_llr_leaves, leaf_costs, piece_for
 from cfgcode.parsing.full import FullParse
 
-LARGEST = 2**15 - 1
 LONGEST_SCREENED = 2**13  # rounding loses so much in a longer word that it is never proved
 ROUNDING = 1e-9  # of a unit: what float64 may lose in dividing a cost by it
 
 CEILING_UNITS = 32_000
 _FEWEST_UNITS = 8
-_LIKELY_SHARE = 0.15  # of the sum of all costs; a best word that costs over twice this is parsed again
 _WASTEFUL = 0.6  # the share of words in doubt from which two parses cost more than one in float64
 
 
@@ -44,9 +42,14 @@ def quantised(values: Floats, ceilings: Floats) -> tuple[Ints, Floats]:
         least = np.where(sizes > 0, sizes, np.inf).min(axis=1)
     with np.errstate(over="ignore", invalid="ignore"):
         parts = np.floor(least / units)
-        units = np.where((parts >= _FEWEST_UNITS) & (parts < LARGEST), least / np.maximum(parts, 1), units)
-        scaled = values * ((1 + ROUNDING / LARGEST) / units)[:, None]
-    return scaled.clip(-LARGEST, LARGEST, out=scaled).astype(np.int16), units
+        units = np.where((parts >= _FEWEST_UNITS) & (parts < SATURATED), least / np.maximum(parts, 1), units)
+        scaled = values * ((1 + ROUNDING / SATURATED) / units)[:, None]
+    return scaled.clip(-SATURATED, SATURATED, out=scaled).astype(np.int16), units
+
+
+def _likely_share(grammar: Grammar) -> float:
+    """The share of all costs that the best word's stays under even in pure noise; else it is parsed again."""
+    return min(0.4 * (1 - grammar.rate) + 2 / grammar.length, 1) if has_llr_leaves(grammar) else 0.3
 
 
 def _choice_spans(grammar: Grammar) -> tuple[Ints, Ints]:
@@ -68,7 +71,9 @@ class ScreenedParse(Parser):
     def __init__(self, grammar: Grammar, memory: int, with_choices: bool) -> None:
         self._grammar, self._memory, self._with_choices = grammar, memory, with_choices
         # Pieces are large, so that the few words to parse again fill lanes together.
-        self.piece = max(piece_for(grammar, Quantised.lanes()), 8 * Quantised.lanes())
+        self.piece = max(
+            piece_for(grammar, Quantised.lanes()), min(1024, 2**19 >> grammar.length.bit_length())
+        )
 
     def __call__(self, values: Floats) -> Found:
         grammar, count = self._grammar, len(values)
@@ -98,7 +103,7 @@ class ScreenedParse(Parser):
     def _screen(self, values: Floats) -> tuple[Found, Flags]:
         """The best derivations in integers at their true costs, and which are not proved."""
         grammar = self._grammar
-        whole, units = quantised(values, finite_sums(values) * _LIKELY_SHARE)
+        whole, units = quantised(values, finite_sums(values) * grammar.derived(_likely_share))
         found, leads = best_of(grammar, whole, Quantised, True, self._with_choices)
         paid = leaf_costs(grammar, values, found.leaves)
         with np.errstate(over="ignore", invalid="ignore"):

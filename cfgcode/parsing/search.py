@@ -13,7 +13,7 @@ from cfgcode.kernels.charts import MinPlus, Quantised
 from cfgcode.parsing.charts import Found, Parser, best_of, results_of
 from cfgcode.parsing.cosets import flipped
 from cfgcode.parsing.pages import Pages
-from cfgcode.parsing.screening import CEILING_UNITS, LARGEST, finite_sums, quantised
+from cfgcode.parsing.screening import CEILING_UNITS, finite_sums, quantised
 from cfgcode.parsing.stages import Plan
 
 _TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
@@ -45,7 +45,6 @@ class _Run:
         self.unopened = np.full(count, np.inf)  # the least bound among the blocks given up on
         self.operations, self.rounds = np.zeros(count, np.int64), np.zeros(count, np.int64)
         self.whole, self.units = quantised(llrs, finite_sums(llrs))
-        self.possible = LARGEST * self.units  # a bound from here up has gone against a certain bit
 
     def finish(self) -> Found:
         first = self._bound(
@@ -65,10 +64,6 @@ class _Run:
         proved = self.unopened >= self.costs * _TIE
         gaps = np.subtract(self.costs, self.unopened, out=np.zeros(len(proved)), where=~proved)
         return Found(self.best, None, self.costs, self.operations, self.rounds, gaps)
-
-    def _limits(self) -> Floats:
-        """For each word, the bound from which a block cannot hold a better codeword."""
-        return np.asarray(np.minimum(self.costs * _TIE, self.possible))
 
     def _quotas(self, operations: int, page_bytes: int) -> Ints:
         """How many blocks each word may open at a stage: equal work for all stages, within its means."""
@@ -91,12 +86,12 @@ class _Run:
         stages, before = self.plan.stages, self.costs.copy()
         for index, stage in enumerate(stages[1:], 1):
             quotas = self._quotas(stage.grammar.operations, 2 * len(stage.shifts))
-            opened = pages[index - 1].take(self._limits(), quotas, stages[index - 1].shifts)
+            opened = pages[index - 1].take(self.costs * _TIE, quotas, stages[index - 1].shifts)
             if len(opened[0]):
                 pages[index] = pages[index].joined(self._bound(index, *opened))
         # The last bounds are all but exact, so the best block alone usually settles the others.
         for quotas in (np.ones_like(self.rounds), self._quotas(self.plan.last.operations, 0)):
-            self._solve(*pages[-1].take(self._limits(), quotas, stages[-1].shifts))
+            self._solve(*pages[-1].take(self.costs * _TIE, quotas, stages[-1].shifts))
         self.rounds[words] += 1
         # A cost far below the ceiling allows finer units.
         finer = np.flatnonzero((self.costs < before) & (self.costs < CEILING_UNITS / 4 * self.units))
@@ -124,8 +119,7 @@ class _Run:
 
     def _still_open(self, pages: list[Pages], words: int) -> list[Pages]:
         """Drop the pages that cannot matter, and give up those for which work or memory has run out."""
-        limits = self._limits()
-        pages = [each.where(each.least < limits[each.word]) for each in pages]
+        pages = [each.where(each.least < self.costs[each.word] * _TIE) for each in pages]
         spent = self.operations + self.plan.dive > self.budget
         highest = np.inf
         if words == 1 and sum(each.bytes for each in pages) > self.memory // _WORD_SHARE:
