@@ -23,8 +23,8 @@ CORNERS, MEMBERS, OTHERS = range(11, 14)
 # Kinds of form. A table has no CHOICES, and its ROWS are its states' first productions.
 LISTED, SINGLE, FORMULA, TILED = range(4)
 
-# What RESCALE says: whether to bring the rows' largest value to 1, and whether the factor counts.
-NO, UNCOUNTED, COUNTED = range(3)
+# A RESCALE other than 0 brings the rows' largest value to 1, and says whether the factor counts.
+UNCOUNTED, COUNTED = 1, 2
 
 # The rows after the empty child's: one for any use, and the least probability that was stored.
 SCRATCH, LEAST = 1, 2
