@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cfgcode.arrays import Bits, Floats, Seed, as_bits, as_floats, as_generator, as_real, refuse_where
+from cfgcode.arrays import Bits, Floats, Seed, as_bits, as_floats, as_generator, refuse_where
 from cfgcode.errors import InputError
 
 ERASURE = 2  # what a channel of bits receives in place of one that is lost
@@ -74,7 +74,7 @@ class Channel(ABC):
 
     def checked(self, received: ArrayLike) -> Floats:
         """`received` in float64, once it is known to be something that this channel can give."""
-        values = as_floats(as_real(received, "received"), "received")
+        values = as_floats(received, "received")
         if self.discrete:
             wrong = (values != 0) & (values != 1) & ((values != ERASURE) | (not self.erasures))
             erasure = f", or {ERASURE} for an erasure" * self.erasures

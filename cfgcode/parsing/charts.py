@@ -120,7 +120,8 @@ def best_of(
     leads = np.empty((groups if kind is Quantised else 1, columns + 1, lanes))
     with borrowed(kind, program.rows, wide) as chart:
         for part in parts_of(grammar, count, chart):
-            own = (array[part.start // lanes % len(array) :] for array in (choices, leads))
+            group = part.start // lanes
+            own = choices[group % len(choices) :], leads[group % len(leads) :]
             run(grammar, best_parses, program, chart, values[part], states, leaves[part], costs[part], *own)
 
     def by_word(array: Ints) -> Ints:

@@ -29,8 +29,8 @@ def collect(
     code, each = problem.code, listed or 1
     rows, shape = problem.count * each, problem.shape if listed is None else (*problem.shape, listed)
     codeword, message = np.empty((rows, code.length), np.uint8), np.empty((rows, code.dimension), np.uint8)
-    exact, impossible, has_message = np.empty((3, rows), bool)
-    operations, iterations = np.empty((2, rows), np.int64)
+    exact, impossible, has_message = np.empty(rows, bool), np.empty(rows, bool), np.empty(rows, bool)
+    operations, iterations = np.empty(rows, np.int64), np.empty(rows, np.int64)
     gap, posterior = np.empty(rows), np.empty(rows if totals else 0)
     messages, own_choices = code.messages, wants_choices(problem)
 
@@ -51,7 +51,7 @@ def collect(
     in_pieces(work, problem.count, piece, threads)
 
     def shaped(array: NDArray[Any]) -> Any:
-        return array.reshape((*shape, *array.shape[1:]))[()]
+        return array if len(shape) == 1 else array.reshape((*shape, *array.shape[1:]))[()]
 
     return Result(
         codeword=shaped(codeword),

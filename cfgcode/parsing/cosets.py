@@ -65,12 +65,18 @@ class Cosets:
         base, rows = words_of_bits(self._grammar, self._fixed)
         return sums_of(rows) ^ base
 
+    @cached_property
+    def _signs(self) -> np.ndarray:
+        return 1 - 2 * self.leaders.view(np.int8)
+
     def jobs(self, llrs: Floats) -> Iterator[Floats]:
         """The LLRs of every coset of the first word, then of the second and so on, in pieces."""
-        total, piece = len(llrs) << self.bits, max(32, _JOB_VALUES >> (llrs.shape[1] - 1).bit_length())
-        for start in range(0, total, piece):
-            word, coset = np.divmod(np.arange(start, min(start + piece, total)), 1 << self.bits)
-            yield flipped(llrs[word], self.leaders[coset])
+        piece = max(32, _JOB_VALUES >> (llrs.shape[1] - 1).bit_length())
+        words = max(1, piece >> self.bits)
+        for word in range(0, len(llrs), words):
+            for coset in range(0, 1 << self.bits, piece):
+                job = llrs[word : word + words, None] * self._signs[coset : coset + piece]
+                yield job.reshape(-1, llrs.shape[1])
 
 
 def splits(grammar: Grammar) -> Iterator[Cosets]:

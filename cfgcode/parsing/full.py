@@ -34,14 +34,14 @@ class FullParseByCosets(Parser):
     def __call__(self, values: Floats) -> Found:
         cosets = self._cosets
         parts = [best_of(cosets.subcode, job, MinPlus, True, False)[0] for job in cosets.jobs(values)]
-        costs = np.concatenate([part.costs for part in parts]).reshape(len(values), -1)
-        best = costs.argmin(axis=1)
-        words = np.concatenate([part.leaves for part in parts])[
-            best + (np.arange(len(values)) << cosets.bits)
-        ]
-        return Found(
-            words ^ cosets.leaders[best], None, costs.min(axis=1), cosets.operations + costs.shape[1] - 1
-        )
+        leaves, costs = parts[0].leaves, parts[0].costs
+        if len(parts) > 1:
+            leaves = np.concatenate([part.leaves for part in parts])
+            costs = np.concatenate([part.costs for part in parts])
+        coset = costs.reshape(len(values), -1).argmin(axis=1)
+        job = coset + np.arange(0, len(costs), 1 << cosets.bits)
+        words = leaves.take(job, axis=0) ^ cosets.leaders.take(coset, axis=0)
+        return Found(words, None, costs.take(job), cosets.operations + (1 << cosets.bits) - 1)
 
 
 def sweep_effort(grammar: Grammar) -> int:

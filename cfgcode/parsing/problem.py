@@ -21,6 +21,7 @@ from cfgcode.grammar.products import CARRIED_BITS, with_neighbours
 Code: TypeAlias = Grammar | PathLike
 ChannelLike: TypeAlias = Channel | str | None
 
+_NO_CHANNEL = LLR()
 _PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
 
 
@@ -40,7 +41,7 @@ class Problem:
         tapped: bool = False,
     ) -> None:
         self.code = as_grammar(code)
-        self.channel = LLR() if channel is None else channel_of(channel, self.code)
+        self.channel = _NO_CHANNEL if channel is None else channel_of(channel, self.code)
         self.markov, self.tapped = isinstance(self.channel, Markov), tapped or prior is not None
         array, self.shape = self._shaped(received)
         self.count = math.prod(self.shape)
@@ -120,7 +121,7 @@ def _only_bits(array: NDArray[Any]) -> bool:
 
 def writable(values: NDArray[Any]) -> NDArray[Any]:
     """`values` in the one layout for which kernels are compiled. No kernel writes to it."""
-    return np.require(values, requirements=("C", "A", "W"))
+    return values if values.flags.carray else np.array(values, order="C")
 
 
 def bit_costs(llrs: Floats) -> Floats:
