@@ -69,6 +69,11 @@ def as_rows(array: NDArray[Any]) -> NDArray[Any]:
     return array.reshape(int(np.prod(array.shape[:-1])), array.shape[-1])
 
 
+def signs_of(bits: Bits) -> NDArray[np.int8]:
+    """+1 for each 0 and −1 for each 1."""
+    return np.asarray(1 - 2 * bits.view(np.int8))
+
+
 def as_count(value: object, what: str, least: int = 1) -> int:
     """`value` as a whole number of at least `least`."""
     whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())

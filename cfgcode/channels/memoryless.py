@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgcode.arrays import Bits, Floats
+from cfgcode.arrays import Bits, Floats, signs_of
 from cfgcode.channels.base import ERASURE, Memoryless, cost_of, deviation, number, probability
 from cfgcode.errors import InputError
 
@@ -64,7 +64,7 @@ class AWGN(Memoryless):
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
         received = rng.standard_normal(bits.shape)
         received *= self.deviation
-        received += int(self.zero) * (1 - 2 * bits.view(np.int8))
+        received += int(self.zero) * signs_of(bits)
         return received
 
     def _llrs(self, received: Floats) -> Floats:

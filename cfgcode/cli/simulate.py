@@ -15,6 +15,7 @@ from cfgcode.cli import options
 from cfgcode.cli.printing import json_line, printer, table
 from cfgcode.errors import InputError
 from cfgcode.files.text import plain
+from cfgcode.simulation.points import ML
 
 _MOST_POINTS = 10_000
 
@@ -91,7 +92,7 @@ def _progress(points: list[cfgcode.Point]) -> Iterator[Callable[[list[cfgcode.Po
     from rich.text import Text
 
     def update(latest: list[cfgcode.Point]) -> None:
-        for point in {each for each in latest if each.decoder == "ml"} - set(points):
+        for point in {each for each in latest if each.decoder == ML} - set(points):
             status.update(Text(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames"))
         points[:] = latest
 
@@ -105,7 +106,8 @@ def _as_json(point: cfgcode.Point) -> str:
 
 
 def _as_table(points: list[cfgcode.Point]) -> list[str]:
-    rows = []
+    rows, unproved = [], any(point.unproved for point in points)
+    compared = len({point.decoder for point in points}) > 1
     for point in points:
         gaussian = {
             "Eb/N0": f"{point.ebn0 or 0:.2f}",
@@ -121,9 +123,9 @@ def _as_table(points: list[cfgcode.Point]) -> list[str]:
             "BER": f"{point.ber:.3e}",
             "unproved": str(point.unproved),
         }
-        if any(each.unproved for each in points):
+        if unproved:
             row["FER if all proved"] = "{:.2e} to {:.2e}".format(*point.bounds)
-        if point.ebn0 is not None and len({each.decoder for each in points}) > 1:
+        if point.ebn0 is not None and compared:
             row["gap dB"] = "-" if point.gap_db is None else f"{point.gap_db:.2f}"
         rows.append(row)
     return table(list(rows[0]), (list(row.values()) for row in rows))

@@ -16,12 +16,18 @@ def _least(page: Ints) -> int:
     return int(least)
 
 
+@inlined
+def _least_cost(page: Ints, unit: float) -> float:
+    """Units put every cost of interest below saturation."""
+    low = _least(page)
+    return low * unit if low < SATURATED else math.inf
+
+
 @kernel
 def page_minima(bounds: Ints, units: Floats, least: Floats) -> None:
-    """The lowest bound of each page as a cost. Units put every cost of interest below saturation."""
+    """The lowest bound of each page as a cost."""
     for page in range(len(bounds)):
-        low = _least(bounds[page])
-        least[page] = low * units[page] if low < SATURATED else math.inf
+        least[page] = _least_cost(bounds[page], units[page])
 
 
 @kernel
@@ -54,7 +60,6 @@ def take_best(
                 place += 1
             taken[count, 0], taken[count, 1], own[place] = page, place, SATURATED
             count += 1
-            low = _least(own)
-            least[page] = low * units[page] if low < SATURATED else math.inf
+            least[page] = _least_cost(own, units[page])
             sink(heap, len(heap), least, 0)
     return count

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.arrays import Bits, Floats, Ints, signs_of
 from cfgcode.errors import TooLargeError, in_bytes, in_figures
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import BIT
@@ -56,7 +56,7 @@ def has_llr_leaves(grammar: Grammar) -> bool:
 def leaf_costs(grammar: Grammar, values: Ints, leaves: Ints) -> Ints:
     """What each leaf of each word costs in the given states."""
     if has_llr_leaves(grammar):
-        return np.asarray(np.maximum(values * (2 * leaves.view(np.int8) - 1), 0))
+        return np.asarray(np.maximum(values * -signs_of(leaves), 0))
     states = grammar.nodes[BIT].rules.states
     return np.asarray(values.ravel()[states * np.arange(leaves.size).reshape(leaves.shape) + leaves])
 

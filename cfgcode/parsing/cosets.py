@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Floats
+from cfgcode.arrays import Bits, Floats, signs_of
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.quotients import trimmed
 from cfgcode.grammar.rules import Affine
@@ -44,7 +44,7 @@ def sums_of(rows: Bits) -> Bits:
 
 def flipped(llrs: np.ndarray, words: Bits) -> np.ndarray:
     """The LLRs under which `words` look like zero."""
-    return np.asarray(llrs * (1 - 2 * words.view(np.int8)))
+    return np.asarray(llrs * signs_of(words))
 
 
 class Cosets:
@@ -67,7 +67,7 @@ class Cosets:
 
     @cached_property
     def _signs(self) -> np.ndarray:
-        return 1 - 2 * self.leaders.view(np.int8)
+        return signs_of(self.leaders)
 
     def jobs(self, llrs: Floats) -> Iterator[Floats]:
         """The LLRs of every coset of the first word, then of the second and so on, in pieces."""

@@ -61,9 +61,14 @@ class _Run:
                 ]
             elif len(words):
                 groups.append(self._round(pages, words))
-        proved = self.unopened >= self.costs * _TIE
+        proved = self.unopened >= self._limits
         gaps = np.subtract(self.costs, self.unopened, out=np.zeros(len(proved)), where=~proved)
         return Found(self.best, None, self.costs, self.operations, self.rounds, gaps)
+
+    @property
+    def _limits(self) -> Floats:
+        """For each word, the bound from which a block cannot hold a better codeword."""
+        return np.asarray(self.costs * _TIE)
 
     def _quotas(self, operations: int, page_bytes: int) -> Ints:
         """How many blocks each word may open at a stage: equal work for all stages, within its means."""
@@ -86,12 +91,12 @@ class _Run:
         stages, before = self.plan.stages, self.costs.copy()
         for index, stage in enumerate(stages[1:], 1):
             quotas = self._quotas(stage.grammar.operations, 2 * len(stage.shifts))
-            opened = pages[index - 1].take(self.costs * _TIE, quotas, stages[index - 1].shifts)
+            opened = pages[index - 1].take(self._limits, quotas, stages[index - 1].shifts)
             if len(opened[0]):
                 pages[index] = pages[index].joined(self._bound(index, *opened))
         # The last bounds are all but exact, so the best block alone usually settles the others.
         for quotas in (np.ones_like(self.rounds), self._quotas(self.plan.last.operations, 0)):
-            self._solve(*pages[-1].take(self.costs * _TIE, quotas, stages[-1].shifts))
+            self._solve(*pages[-1].take(self._limits, quotas, stages[-1].shifts))
         self.rounds[words] += 1
         # A cost far below the ceiling allows finer units.
         finer = np.flatnonzero((self.costs < before) & (self.costs < CEILING_UNITS / 4 * self.units))
@@ -119,7 +124,7 @@ class _Run:
 
     def _still_open(self, pages: list[Pages], words: int) -> list[Pages]:
         """Drop the pages that cannot matter, and give up those for which work or memory has run out."""
-        pages = [each.where(each.least < self.costs[each.word] * _TIE) for each in pages]
+        pages = [each.where(each.least < self._limits[each.word]) for each in pages]
         spent = self.operations + self.plan.dive > self.budget
         highest = np.inf
         if words == 1 and sum(each.bytes for each in pages) > self.memory // _WORD_SHARE:
