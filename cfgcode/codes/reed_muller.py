@@ -9,32 +9,18 @@ Only the low bits of a label vary at a node. They are its state; the rest is fix
 
 from collections.abc import Callable
 from math import comb
-from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
 
 from cfgcode import gf2, limits
-from cfgcode.arrays import Ints, as_count
+from cfgcode.arrays import as_count
+from cfgcode.codes.labels import Bent, Field, Straight
 from cfgcode.codes.twists import Twist, TwistFunction, twists_by_size
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
-from cfgcode.grammar.rules import EITHER_BIT, Affine, Computed, Formula, Rules
+from cfgcode.grammar.rules import EITHER_BIT, Affine, Rules
 from cfgcode.grammar.tree import BIT, EMPTY, Node, leaves
-
-Label = TypeVar("Label", int, Ints)
-
-
-class Field(NamedTuple):
-    """Where x_k and z_k lie in the parent's label, and where field k lies in the children's."""
-
-    bits: int
-    x_at: int | None  # None for the choice
-    z_at: int
-    child_at: int
-
-    def cut(self, label: Label, at: int) -> Label:
-        return label >> at & (1 << self.bits) - 1
 
 
 def _fields(level: int, alpha: int) -> list[Field]:
@@ -42,7 +28,7 @@ def _fields(level: int, alpha: int) -> list[Field]:
     fields, at, child_at, x_at = [], 0, 0, None
     for k in range(min(level, alpha - 1), -1, -1):
         bits = comb(level - 1, k)
-        fields.append(Field(bits, x_at, at, child_at))
+        fields.append(Field(k, bits, x_at, at, child_at))
         x_at, at, child_at = at + bits, at + comb(level, k), child_at + bits
     return fields
 
@@ -50,64 +36,6 @@ def _fields(level: int, alpha: int) -> list[Field]:
 def _x_and_z(fields: list[Field], label: int) -> tuple[int, int]:
     x = sum(field.cut(label, field.x_at) << field.child_at for field in fields if field.x_at is not None)
     return x, sum(field.cut(label, field.z_at) << field.child_at for field in fields)
-
-
-@attrs.frozen(eq=False, slots=False)
-class Bent(Computed):
-    """The rules of one node of a bent code."""
-
-    state_bits: int
-    choices: int
-    child_bits: int
-    fixed: int  # the label of state 0
-    fields: list[Field]
-    twists: list[Twist]
-
-    @property
-    def _dtype(self) -> Any:
-        return gf2.integers(self.fields[-1].z_at + self.fields[-1].bits + 1)
-
-    def child_labels(self, labels: Ints, choices: Ints) -> tuple[Ints, Ints]:
-        left, right = np.zeros_like(labels), np.zeros_like(labels)
-        for field, twist in zip(self.fields, self.twists):
-            x = choices if field.x_at is None else field.cut(labels, field.x_at)
-            left |= twist.apply(x, field.cut(labels, field.z_at)) << field.child_at
-            right |= x << field.child_at
-        return left, right
-
-    def children(self, states: Ints, choices: Ints) -> tuple[Ints, Ints]:
-        left, right = self.child_labels(states.astype(self._dtype) | self.fixed, choices.astype(self._dtype))
-        low, dtype = (1 << self.child_bits) - 1, gf2.integers(self.child_bits)
-        return (left & low).astype(dtype), (right & low).astype(dtype)
-
-    def child_pair(self, state: int, choice: int) -> tuple[int, int]:
-        left, right = self.children(np.array([state], object), np.array([choice], object))
-        return int(left[0]), int(right[0])
-
-    @property
-    def invertible(self) -> bool:
-        return True
-
-    def parent(self, left: Ints, right: Ints) -> tuple[Ints, Ints]:
-        zero = np.zeros(1, self._dtype)
-        left, right = (
-            child.astype(self._dtype) | base >> self.child_bits << self.child_bits
-            for child, base in zip((left, right), self.child_labels(zero | self.fixed, zero))
-        )
-        labels = np.zeros_like(left)
-        for field, twist in zip(self.fields, self.twists):
-            x = field.cut(right, field.child_at)
-            labels |= twist.solve(x, field.cut(left, field.child_at)) << field.z_at
-            if field.x_at is not None:
-                labels |= x << field.x_at
-        return labels & self.states - 1, right & (1 << self.choices) - 1
-
-    def formula(self) -> Formula:
-        states, choice = np.arange(self.states), np.arange(1 << self.choices)
-        left, right = self.children(states, np.zeros_like(states))
-        z, row = np.unique((states | self.fixed % len(choice)) % len(choice), return_inverse=True)
-        square = self.twists[0].apply(*np.meshgrid(choice, z))
-        return Formula(left & -len(choice), right, row * len(choice), square.ravel(), choice)
 
 
 class _Level:
@@ -130,7 +58,8 @@ class _Level:
         if twists is None:
             x, z = _x_and_z(self.fields, fixed)
             left, right = x ^ z, x
-            rules = attrs.evolve(self.linear, offsets=(left & low, right & low))
+            linear = self.choices, self.linear.left, self.linear.right, (left & low, right & low)
+            rules = Straight(*linear, child_bits=self.child_bits, fields=self.fields)
         else:
             # The last field twists within its thinned size, or it would leave the states that exist.
             fields = [self.fields[0]._replace(bits=self.choices), *self.fields[1:]]

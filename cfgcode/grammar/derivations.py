@@ -39,6 +39,11 @@ class Derivations:
     def dtype(self) -> Any:
         return gf2.integers(self.bits.max(initial=0))
 
+    @cached_property
+    def first_word(self) -> Bits:
+        """The word in which every choice is 0."""
+        return np.asarray(self.words(np.zeros((1, len(self.branches)), self.dtype))[0])
+
     def walk(self, downward: bool) -> Iterator[tuple[int, Rules, int, int, int]]:
         """Each branch as its site, rules, child sites and column."""
         tree, step = self.tree, -1 if downward else 1

@@ -61,6 +61,18 @@ def at(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def put(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Likewise `array.flat[index] = value`."""
+    assert array.layout == "C"
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        builder.store(arguments[2], builder.gep(data, [arguments[1]]))
+
+    return types.void(array, types.intp, array.dtype), emit
+
+
+@intrinsic
 def either(_: Any, condition: Any, yes: Any, no: Any) -> Any:
     """`yes if condition else no`, never by a branch: noise makes these conditions unpredictable."""
     kind = types.intp if isinstance(yes, types.Integer) else types.float64

@@ -18,6 +18,8 @@ from cfgcode.kernels.program import Program, pool_entries
 from cfgcode.kernels.values import evaluate
 from cfgcode.parsing.workers import interruptibly
 
+TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
+
 _CALL_OPERATIONS = 2**27  # on whole rows, in one call of a kernel: some tens of milliseconds
 _PIECE_VALUES = 2**17  # received values that are worked on at once, so that they stay in the cache
 _LOGARITHM = 64  # operations that one costs

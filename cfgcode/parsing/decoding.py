@@ -70,7 +70,7 @@ def decode(
         from cfgcode.parsing.published.algorithm import CoarseToFine
 
         return collect(problem, CoarseToFine(grammar, budget, memory, hierarchy), totals, threads)
-    parser = parser_for(name, grammar, problem.count, budget, memory, wants_choices(problem))
+    parser = parser_for(name, grammar, problem.count, budget, memory, wants_choices(problem), problem.values)
     return collect(problem, parser, totals, threads)
 
 

@@ -1,7 +1,5 @@
 """The full parse, in float64."""
 
-import math
-
 import numpy as np
 
 from cfgcode.arrays import Floats
@@ -9,11 +7,10 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.charts import MinPlus
 from cfgcode.parsing.charts import Found, Parser, best_of, fits, goes_wide, piece_for
 from cfgcode.parsing.cosets import Cosets, has_cosets, splits
+from cfgcode.parsing.effort import parse_effort
 
-# What a row costs to store, in operations, up to each size of chart: in two caches, and in main memory.
-_ROW_OPERATIONS = ((2**14, 0), (2**18, 8), (math.inf, 32))
+_LARGE_CHART = 2**18  # rows from which even a full batch may gain by taking a coset at a time
 _LEAST_SPLIT = 2**18  # operations below which the work of splitting is not repaid
-_LEAF_OPERATIONS = 16  # what loading and tracing one bit of one word cost
 
 
 class FullParse(Parser):
@@ -44,29 +41,17 @@ class FullParseByCosets(Parser):
         return Found(words, None, costs.take(job), cosets.operations + (1 << cosets.bits) - 1)
 
 
-def sweep_effort(grammar: Grammar) -> int:
-    """The time that filling a chart takes, in operations on whole rows."""
-    return grammar.operations + grammar.states * next(
-        cost for rows, cost in _ROW_OPERATIONS if grammar.states <= rows
-    )
-
-
-def effort(grammar: Grammar, words: int, lanes: int) -> int:
-    """Likewise for parsing some words."""
-    return -(-words // lanes) * sweep_effort(grammar) + words * grammar.length * _LEAF_OPERATIONS
-
-
-def full_parser(grammar: Grammar, words: int, memory: int, with_choices: bool) -> tuple[Parser, int]:
+def full_parser(grammar: Grammar, words: int, memory: int, with_choices: bool) -> tuple[Parser, float]:
     """The fastest way to the full parse of so many words, and its effort."""
     lanes = MinPlus.lanes()
     parser: Parser = FullParse(grammar, words, memory, with_choices)
-    least = effort(grammar, words, lanes if goes_wide(grammar, words, memory) else 1)
-    awkward = words < lanes or grammar.states > _ROW_OPERATIONS[1][0]
+    least = parse_effort(grammar, words, lanes if goes_wide(grammar, words, memory) else 1)
+    awkward = words < lanes or grammar.states > _LARGE_CHART
     if awkward and grammar.operations >= _LEAST_SPLIT and has_cosets(grammar):
         for cosets in splits(grammar):
             if cosets.operations > 4 * grammar.operations * (1 + 1 / max(words, 1)):
                 break
-            cost = effort(cosets.subcode, words << cosets.bits, lanes)
+            cost = parse_effort(cosets.subcode, words << cosets.bits, lanes)
             if cost < 0.9 * least and fits(cosets.subcode, memory, True):
                 parser, least = FullParseByCosets(cosets), cost
     return parser, least

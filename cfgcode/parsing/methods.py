@@ -1,105 +1,113 @@
-"""From the name of a method to the parser that serves it best."""
+"""From the name of a method to the parser that serves it best.
+
+Where that depends on the noise, the parsers are first rehearsed on a few made-up words as noisy as the
+batch looks. Their work is counted, not timed, so a call always makes the same choice.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, cached_property
 
 import numpy as np
 
 from cfgcode.arrays import Floats
 from cfgcode.grammar.model import Grammar
-from cfgcode.kernels.charts import ROW_BYTES, Quantised
-from cfgcode.parsing.charts import Found, Parser, fits, require_fit
-from cfgcode.parsing.cosets import has_cosets
-from cfgcode.parsing.full import effort, full_parser, sweep_effort
-from cfgcode.parsing.screening import LONGEST_SCREENED, ScreenedParse
-from cfgcode.parsing.search import Search
-from cfgcode.parsing.stages import Plan, plan_search
+from cfgcode.kernels.charts import MinPlus
+from cfgcode.parsing.charts import Found, Parser, fits, has_llr_leaves, require_fit
+from cfgcode.parsing.full import full_parser
+from cfgcode.parsing.handover import SearchOrParse
+from cfgcode.parsing.noise import apparent_sigma, rehearsal
+from cfgcode.parsing.screening import ScreenedParse, can_screen, screen_effort
+from cfgcode.parsing.strategies import Strategy, strategy_for
 
-_STAGE_OPERATIONS = 2**24
-_STAGE_STATES = 2**19
-_LEAST_SEARCHED = 750_000  # below this effort a full parse always wins
-# What part of a full parse a stage may be, and how many times cheaper one dive must then be to pay.
-_TRIES = ((4, 12), (16, 20))
-_SEARCH_OVERHEAD = 600_000  # for each stage of a search, in operations on whole rows
+_SAMPLED_VALUES = 2**13
 _RARELY_PARSED = 2**28  # operations from which so few words are handed over that lanes would be empty
-_PATIENCE = 4  # a word is handed over once it has had one part in this many of a parse's effort
-_SCREEN_OVERHEAD = 150_000
-
-
-class _SearchOrParse(Parser):
-    """A search that hands a word over once it has cost a good part of what parsing it would."""
-
-    def __init__(self, search: Parser, parse: Parser) -> None:
-        self._search, self._parse = search, parse
-        self.piece = search.piece
-
-    def __call__(self, values: Floats) -> Found:
-        found = self._search(values)
-        hard, operations, rounds = (
-            np.flatnonzero(found.gaps),
-            np.array(found.operations),
-            np.array(found.iterations),
-        )
-        for start in range(0, len(hard), self._parse.piece):
-            words = hard[start : start + self._parse.piece]
-            again = self._parse(values[words])
-            found.leaves[words], found.costs[words] = again.leaves, again.costs
-            operations[words] += again.operations
-            rounds[words] += again.iterations
-        return found._replace(operations=operations, iterations=rounds, gaps=0.0)
-
-
-def search_plan(grammar: Grammar, budget: int, memory: int, needed: bool) -> Plan | None:
-    """A plan if one is `needed` or pays. The largest stages allowed give the best bounds."""
-    if not has_cosets(grammar) or (not needed and sweep_effort(grammar) < _LEAST_SEARCHED):
-        return None
-    states = min(_STAGE_STATES, 1 << (memory // (4 * ROW_BYTES)).bit_length())
-    for part, gain in _TRIES:
-        # A stage is a small part of the budget too, but no grammar is smaller than its tree. The
-        # limits are powers of two, so that a grammar keeps few plans however they vary.
-        operations = 1 << max(min(budget // 32, grammar.operations // part), 64 * grammar.length).bit_length()
-        plan = grammar.derived(plan_search, min(operations, _STAGE_OPERATIONS), states)
-        if plan is None or needed or plan.dive * gain <= sweep_effort(grammar):
-            return plan
-    return None
+_ALWAYS_TRIED = 0.04  # a search that starts at this share of a full parse cannot lose much
+_SURE = 0.85  # screening must promise this share of a full parse, as its effort is the harder to foresee
+_DOUBTFUL_LENGTH = 600  # a noisy word this long has a near tie somewhere, and is parsed twice
 
 
 def parser_for(
-    method: str, grammar: Grammar, words: int, budget: int, memory: int, with_choices: bool
+    method: str,
+    grammar: Grammar,
+    words: int,
+    budget: int,
+    memory: int,
+    with_choices: bool,
+    values: Callable[[slice], Floats],
 ) -> Parser:
-    """The parser for "cky", "search" or "auto"."""
+    """The parser for "cky", "search" or "auto". `values` gives some of the words, if their noise matters."""
     roughly = words if words <= 8 else 1 << min((words - 1).bit_length(), 16)
-    return grammar.derived(_parser, method, roughly, budget, memory, with_choices)
+    choice = grammar.derived(_Choice, method, roughly, budget, memory, with_choices)
+    return choice.settled or choice.at(apparent_sigma(values(slice(1 + _SAMPLED_VALUES // grammar.length))))
 
 
-def _parser(
-    grammar: Grammar, method: str, words: int, budget: int, memory: int, with_choices: bool
-) -> Parser:
-    affordable = fits(grammar, memory, False) and grammar.operations <= budget
-    plan = None if method == "cky" else search_plan(grammar, budget, memory, needed=not affordable)
-    if plan and not affordable:
-        return Search(plan, budget, memory)
-    remedy = "Try method 'search'," if method == "cky" else "No search is of use on it either. Try"
-    require_fit(grammar, memory, "a full parse", f"{remedy} a smaller or thinned code, or more memory.")
-    full, full_effort = full_parser(grammar, words, memory, with_choices)
-    if method == "cky":
-        return full
-    parse, least, lanes = full, float(full_effort), Quantised.lanes()
-    if not grammar.weighted and grammar.length <= LONGEST_SCREENED and fits(grammar, memory, True):
-        screen_effort = _screen_effort(grammar, words)
-        if screen_effort < full_effort or (method == "search" and not plan):
-            parse, least = ScreenedParse(grammar, memory, with_choices), screen_effort
-    if plan is None:
-        return parse
-    search_effort = len(plan.stages) * _SEARCH_OVERHEAD + 2 * -(-words // lanes) * plan.dive
-    if method == "auto" and least < search_effort:
-        return parse
-    if grammar.operations > _RARELY_PARSED:
-        parse = full_parser(grammar, 1, memory, False)[0]
-    return _SearchOrParse(Search(plan, min(budget, sweep_effort(grammar) // _PATIENCE), memory), parse)
+class _NoiseMatters(Exception):
+    """A rehearsal is needed, and no σ was given."""
 
 
-def _screen_effort(grammar: Grammar, words: int) -> float:
-    """Integers take less time a row than floats do, but rounding and proving cost extra for each bit."""
-    # The longer a word, the likelier a near tie somewhere in it, and then it is parsed twice.
-    twice = min(1.0, (grammar.length / 1500) ** 2 + 0.02)
-    lanes = Quantised.lanes()
-    extra = _SCREEN_OVERHEAD + 16 * words * grammar.length
-    return 0.8 * effort(grammar, words, lanes) + extra + twice * effort(grammar, words, lanes // 4)
+class _Choice:
+    def __init__(
+        self, grammar: Grammar, method: str, words: int, budget: int, memory: int, with_choices: bool
+    ) -> None:
+        self._grammar, self._method, self._words = grammar, method, words
+        self._budget, self._memory, self._with_choices = budget, memory, with_choices
+        self.at = cache(self._parser)
+
+    @cached_property
+    def settled(self) -> Parser | None:
+        """The parser, if it is the same for any noise."""
+        try:
+            return self._parser(None)
+        except _NoiseMatters:
+            return None
+
+    def _parser(self, sigma: float | None) -> Parser:
+        grammar, memory, with_choices = self._grammar, self._memory, self._with_choices
+        needed = not fits(grammar, memory, False) or grammar.operations > self._budget
+        strategy = None
+        if self._method != "cky":
+            strategy = strategy_for(grammar, self._words, self._budget, memory, with_choices, needed)
+        if strategy and needed:
+            return strategy.search(self._budget)
+        remedy = "Try method 'search'," if self._method == "cky" else "No search is of use on it either. Try"
+        require_fit(grammar, memory, "a full parse", f"{remedy} a smaller or thinned code, or more memory.")
+        parse, full_effort = full_parser(grammar, self._words, memory, with_choices)
+        effort = full_effort
+        if self._method != "cky" and can_screen(grammar, memory):
+            screened = ScreenedParse(grammar, memory, with_choices)
+            if self._method == "search" and not strategy:
+                return screened
+            if (screening := self._screen_effort(screened, _SURE * full_effort, sigma)) < _SURE * full_effort:
+                parse, effort = screened, screening
+        if strategy is None or not (
+            self._method == "search" or self._pays(strategy, effort, full_effort, sigma)
+        ):
+            return parse
+        if grammar.operations > _RARELY_PARSED:
+            parse = full_parser(grammar, 1, memory, with_choices)[0]
+        return SearchOrParse(strategy.search(min(self._budget, strategy.patience)), parse)
+
+    def _rehearse(self, parser: Parser, sigma: float | None) -> Found:
+        if sigma is None:
+            raise _NoiseMatters
+        return parser(rehearsal(self._grammar, sigma))
+
+    def _screen_effort(self, screened: Parser, rival: float, sigma: float | None) -> float:
+        grammar, words = self._grammar, self._words
+        doubt = min(1, (grammar.length / _DOUBTFUL_LENGTH) ** 2)
+        if not has_llr_leaves(grammar):
+            doubt /= 2
+        elif screen_effort(grammar, words, 0) < rival < screen_effort(grammar, words, doubt):
+            doubt = float(np.mean(np.greater(self._rehearse(screened, sigma).iterations, 1)))
+        return screen_effort(grammar, words, doubt)
+
+    def _pays(self, strategy: Strategy, parse: float, full: float, sigma: float | None) -> bool:
+        """Whether to search, given the efforts of the best parse and of the full one."""
+        if strategy.easy > parse or strategy.easy < _ALWAYS_TRIED * full:
+            return strategy.easy <= parse
+        found = self._rehearse(strategy.search(min(self._budget, strategy.patience)), sigma)
+        share, sweeps = float(np.mean(np.greater(found.gaps, 0))), -(-self._words // MinPlus.lanes())
+        handed_over = (1 - (1 - share) ** self._words) * max(share, 1 / sweeps) * parse
+        # The efforts are rough, so the bar lies between the two.
+        return strategy.effort(found) + handed_over < math.sqrt(parse * full)

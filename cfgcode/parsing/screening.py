@@ -10,15 +10,17 @@ import numpy as np
 from cfgcode.arrays import Flags, Floats, Ints
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import spans
-from cfgcode.kernels.charts import SATURATED, Quantised
-from cfgcode.parsing.charts import Found, Parser, best_of, has_llr_leaves, leaf_costs, piece_for
+from cfgcode.kernels.charts import SATURATED, MinPlus, Quantised
+from cfgcode.parsing.charts import Found, Parser, best_of, fits, has_llr_leaves, leaf_costs, piece_for
+from cfgcode.parsing.effort import parse_effort
 from cfgcode.parsing.full import FullParse
 
-LONGEST_SCREENED = 2**13  # rounding loses so much in a longer word that it is never proved
+_LONGEST = 2**13  # rounding loses so much in a longer word that it is never proved
 ROUNDING = 1e-9  # of a unit: what float64 may lose in dividing a cost by it
 
 CEILING_UNITS = 32_000
 _FEWEST_UNITS = 8
+_CALL_EFFORT, _LEAF_EFFORT = 190_000, 8  # of rounding and proving
 _WASTEFUL = 0.6  # the share of words in doubt from which two parses cost more than one in float64
 
 
@@ -67,6 +69,28 @@ def _unproved(grammar: Grammar, losses: Floats, leads: Floats) -> Flags:
     return np.asarray(doubtful)
 
 
+def _trial_words(count: int) -> int:
+    """How many are screened first, to see whether the noise leaves so many near ties that it is wasted."""
+    return Quantised.lanes() * max(1, count // 8 // Quantised.lanes())
+
+
+def can_screen(grammar: Grammar, memory: int) -> bool:
+    return not grammar.weighted and grammar.length <= _LONGEST and fits(grammar, memory, True)
+
+
+def screen_effort(grammar: Grammar, words: int, doubt: float) -> float:
+    """Integers fill four times the lanes, but proving costs extra, and a share `doubt` is parsed again."""
+    trial = min(words, _trial_words(words))
+
+    def effort(screened: int) -> float:
+        extra = _CALL_EFFORT * (1 + (screened > trial)) + _LEAF_EFFORT * screened * grammar.length
+        again = round(doubt * screened) + words - screened
+        redone = parse_effort(grammar, again, MinPlus.lanes()) if again else 0
+        return parse_effort(grammar, screened, Quantised.lanes()) + extra + redone
+
+    return min(effort(words), effort(trial))
+
+
 class ScreenedParse(Parser):
     def __init__(self, grammar: Grammar, memory: int, with_choices: bool) -> None:
         self._grammar, self._memory, self._with_choices = grammar, memory, with_choices
@@ -89,8 +113,7 @@ class ScreenedParse(Parser):
             if choices is not None and found.choices is not None:
                 choices[words] = found.choices
 
-        # A first few words show whether the noise leaves so many near ties that screening is wasted.
-        trial = max(Quantised.lanes(), count // 8 // Quantised.lanes() * Quantised.lanes())
+        trial = _trial_words(count)
         for words in (slice(trial), slice(trial, count))[: 1 + (count > trial)]:
             found, doubtful[words] = self._screen(values[words])
             keep(words, found)

@@ -10,37 +10,38 @@ import numpy as np
 from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.kernels import lowering
 from cfgcode.kernels.charts import MinPlus, Quantised
-from cfgcode.parsing.charts import Found, Parser, best_of, results_of
+from cfgcode.parsing.charts import TIE, Found, Parser, best_of, results_of
 from cfgcode.parsing.cosets import flipped
 from cfgcode.parsing.pages import Pages
 from cfgcode.parsing.screening import CEILING_UNITS, finite_sums, quantised
 from cfgcode.parsing.stages import Plan
 
-_TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
 _FIRST_WORK = 2**17  # operations for each word and stage in the first round
 _WORK_GROWTH = 3.0
 _LEAST_WORK = 2**15  # what opening a block costs however small its grammar
 _MOST_OPENED = 2**15  # blocks at one stage in one round, over all words
+_UNSPENT = 3
 _PIECE_VALUES = 2**19
 # Memory is divided by these for the new pages of one round, all pages of a group, and those of one word.
 _ROUND_SHARE, _GROUP_SHARE, _WORD_SHARE = 16, 32, 4
 
 
 class Search(Parser):
-    def __init__(self, plan: Plan, budget: int, memory: int) -> None:
+    def __init__(self, plan: Plan, words: int, memory: int, budget: int) -> None:
         self._plan, self._budget, self._memory = plan, budget, memory
+        self._lanes = max(1, Quantised.lanes() // max(words, 1))
         self.piece = max(32, _PIECE_VALUES // len(plan.base))
 
     def __call__(self, values: Floats) -> Found:
-        return _Run(self._plan, values, self._budget, self._memory).finish()
+        return _Run(self._plan, values, self._lanes, self._budget, self._memory).finish()
 
 
 class _Run:
     """The search of one piece of a batch."""
 
-    def __init__(self, plan: Plan, llrs: Floats, budget: int, memory: int) -> None:
+    def __init__(self, plan: Plan, llrs: Floats, lanes: int, budget: int, memory: int) -> None:
         self.plan, self.llrs, self.budget, self.memory = plan, llrs, budget, memory
-        count = len(llrs)
+        self.lanes, count = lanes, len(llrs)  # so many blocks of a word take no longer than one
         self.best, self.costs = np.tile(plan.base, (count, 1)), np.full(count, np.inf)
         self.unopened = np.full(count, np.inf)  # the least bound among the blocks given up on
         self.operations, self.rounds = np.zeros(count, np.int64), np.zeros(count, np.int64)
@@ -68,19 +69,16 @@ class _Run:
     @property
     def _limits(self) -> Floats:
         """For each word, the bound from which a block cannot hold a better codeword."""
-        return np.asarray(self.costs * _TIE)
+        return np.asarray(self.costs * TIE)
 
     def _quotas(self, operations: int, page_bytes: int) -> Ints:
         """How many blocks each word may open at a stage: equal work for all stages, within its means."""
-        stages = len(self.plan.stages) + 1
-        work = np.minimum(
-            _FIRST_WORK * _WORK_GROWTH ** np.minimum(self.rounds, 30),
-            (self.budget - self.operations) // stages,
-        )
+        stages, each = len(self.plan.stages) + 1, max(operations, _LEAST_WORK)
+        wanted = _FIRST_WORK * _WORK_GROWTH ** np.minimum(self.rounds, 30) // each
+        wanted = np.maximum(wanted, self.lanes * (self.rounds > 0))
+        allowed = (self.budget - self.operations) // stages // each
         room = self.memory // _ROUND_SHARE // (stages * (page_bytes + len(self.plan.base)))
-        return np.asarray(
-            np.clip(work // max(operations, _LEAST_WORK), 1, max(1, min(room, _MOST_OPENED))), np.int64
-        )
+        return np.asarray(np.clip(np.minimum(wanted, allowed), 1, max(1, min(room, _MOST_OPENED))), np.int64)
 
     def _crowded(self, pages: list[Pages], words: Ints) -> bool:
         """Whether these words had better be finished in two groups, one after the other."""
@@ -125,7 +123,8 @@ class _Run:
     def _still_open(self, pages: list[Pages], words: int) -> list[Pages]:
         """Drop the pages that cannot matter, and give up those for which work or memory has run out."""
         pages = [each.where(each.least < self._limits[each.word]) for each in pages]
-        spent = self.operations + self.plan.dive > self.budget
+        # The last of a budget would go in ever smaller rounds, which leave the lanes empty.
+        spent = self.operations + max(self.plan.dive, self.budget // _UNSPENT) > self.budget
         highest = np.inf
         if words == 1 and sum(each.bytes for each in pages) > self.memory // _WORD_SHARE:
             highest = np.median(np.concatenate([each.least for each in pages]))

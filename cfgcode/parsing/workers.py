@@ -3,6 +3,9 @@
 import contextlib
 import threading
 from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
 
 _current = threading.local()
 
@@ -43,13 +46,14 @@ def _on_threads(work: Callable[[], None], threads: int) -> None:
         raise errors[0]
 
 
-def interruptibly(call: Callable[[], None], slow: bool) -> None:
+def interruptibly(call: Callable[[], T], slow: bool) -> T:
     """Make a call that cannot itself be interrupted. A `slow` one leaves the main thread free for signals."""
     checkpoint()
-    if slow and threading.current_thread() is threading.main_thread():
-        _on_threads(call, 1)
-    else:
-        call()
+    if not slow or threading.current_thread() is not threading.main_thread():
+        return call()
+    results: list[T] = []
+    _on_threads(lambda: results.append(call()), 1)
+    return results[0]
 
 
 def in_pieces(work: Callable[[slice], None], count: int, piece: int, threads: int) -> None:

@@ -54,6 +54,9 @@ class CoarseToFine(Parser):
 
     def _cut_short(self, values: Floats, operations: int, count: int, bound: float) -> Found:
         """The algorithm holds no codeword until it ends, so the search's first dive supplies one."""
-        found = parser_for("search", self._grammar, 1, 1, max(self._memory, 2**26), False)(values)
+        search = parser_for(
+            "search", self._grammar, 1, 1, max(self._memory, 2**26), False, values.__getitem__
+        )
+        found = search(values)
         gaps = np.minimum(found.gaps, 0.0 if bound == np.inf else np.maximum(found.costs - bound, 0))
         return found._replace(operations=found.operations + operations, iterations=count, gaps=gaps)
