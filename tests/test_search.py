@@ -29,6 +29,8 @@ LARGER = [
     "rm:2,7",
     "rm:2,7,coset=12345678901",
     "rm:3,6,twist=cyclic",
+    "rm:2,7,twist=cyclic",
+    "rm:4,8,thin=10,twist=cyclic",
     "rm:4,8,thin=10",
     "bch:63,45",
 ]
@@ -39,14 +41,20 @@ def test_search_reaches_the_cost_of_the_full_parse(name):
     code = cfgcode.load(name)
     llrs = oracle.awkward_llrs(code, 12)
     least = oracle.discrepancy(llrs, cfgcode.decode(code, llrs, method="cky").codeword)
-    for words, method in [(slice(None), "search"), (slice(None), "auto"), (slice(13, 14), "cky")]:
+    for words, method in [
+        (slice(None), "search"),
+        (slice(None), "auto"),
+        (slice(13, 14), "cky"),
+        (slice(23, 25), "auto"),
+        (slice(23, 25), "search"),
+    ]:
         result = cfgcode.decode(code, llrs[words], method=method)
         assert result.exact.all()
         assert_allclose(oracle.discrepancy(llrs[words], result.codeword), least[words], rtol=1e-11)
         assert_array_equal(code.encode(result.message), result.codeword)
 
 
-@pytest.mark.parametrize("name", ["rm:2,6", "rm:3,6", "rm:3,7,thin=6"])
+@pytest.mark.parametrize("name", ["rm:2,6", "rm:3,6", "rm:3,7,thin=6", "rm:2,6,twist=cyclic"])
 def test_the_published_algorithm_reaches_it_too(name):
     code = cfgcode.load(name)
     llrs = oracle.awkward_llrs(code, 2)
@@ -136,3 +144,67 @@ def test_where_no_chart_exists_the_least_cost_is_invariant_under_the_code_s_symm
     result = cfgcode.decode(code, both)
     assert result.exact.all()
     assert_allclose(*oracle.discrepancy(both, result.codeword), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "rm:2,5,twist=cyclic",
+        "rm:1,5,twist=cyclic,coset=54321",
+        "rm:3,6,twist=cyclic,thin=3",
+        "rm:3,4,twist=cyclic,thin=0",
+        cfgcode.reed_muller(2, 5, twist=lambda x, z, size: (x + 3 * z) % size),
+        "golay:24",
+        "conv:15,17,bits=8,end=tailbite",
+    ],
+    ids=str,
+)
+def test_computed_super_productions_are_those_found_by_listing(code):
+    from cfgcode.parsing.published.algorithm import iterations
+    from cfgcode.parsing.published.computed import ComputedPartitions
+    from cfgcode.parsing.published.hierarchy import groupings
+    from cfgcode.parsing.published.listed import ListedPartitions
+
+    code = cfgcode.load(code) if isinstance(code, str) else code
+    for llrs in oracle.noisy_llrs(code, 1.5, 3):
+        computed, listed = ComputedPartitions(code, llrs), ListedPartitions(code, groupings(code, None), llrs)
+        assert list(iterations(computed)) == list(iterations(listed))
+        assert computed.operations == listed.operations
+
+
+@pytest.mark.parametrize(
+    ("name", "sigma"),
+    [
+        ("rm:3,7,twist=cyclic", 0.65),
+        ("rm:3,8,twist=cyclic", 0.65),
+        ("rm:3,7,twist=cyclic,coset=987654321987654321", 0.6),
+    ],
+)
+def test_the_published_algorithm_agrees_with_the_search_where_productions_cannot_be_listed(name, sigma):
+    code = cfgcode.load(name)
+    llrs = oracle.noisy_llrs(code, sigma, 2)
+    published, searched = (
+        cfgcode.decode(code, llrs, method=method) for method in ("coarse-to-fine", "search")
+    )
+    assert published.exact.all()
+    assert_array_equal(published.codeword, searched.codeword)
+
+
+@pytest.mark.parametrize("name", ["rm:3,7", "rm:3,7,twist=cyclic", "rm:2,7,twist=cyclic", "bch:63,45"])
+def test_auto_is_not_misled_by_the_scale_of_llrs_or_by_earlier_calls(name):
+    llrs = (
+        np.sign(oracle.noisy_llrs(cfgcode.load(name), 0.6, 8))
+        * np.random.default_rng(0).integers(1, 4, 8)[:, None]
+    )
+    used = cfgcode.load(name)
+    cfgcode.decode(used, oracle.noisy_llrs(used, 0.8, 8))
+    first, again = cfgcode.decode(name, llrs), cfgcode.decode(used, llrs * 1024)
+    assert_array_equal(first.codeword, again.codeword)
+    assert_array_equal(first.operations, again.operations)
+
+
+def test_auto_searches_clean_words_and_parses_noisy_ones():
+    code = cfgcode.load("rm:2,7,twist=cyclic")
+    clean, noisy = (cfgcode.decode(code, oracle.noisy_llrs(code, sigma, 8)) for sigma in (0.6, 5))
+    assert clean.operations.max() < code.operations / 20
+    assert set(noisy.operations) == {code.operations}

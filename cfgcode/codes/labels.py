@@ -1,5 +1,6 @@
 """The rules of one node of an iterated squaring: ⊕ in each field, or for a bent code a Latin square."""
 
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import attrs
@@ -8,7 +9,7 @@ import numpy as np
 from cfgcode import gf2
 from cfgcode.arrays import Ints
 from cfgcode.codes.twists import Twist
-from cfgcode.grammar.rules import Affine, Computed, Formula
+from cfgcode.grammar.rules import Affine, Computed, Formula, Prefix
 
 Label = TypeVar("Label", int, Ints)
 
@@ -24,6 +25,9 @@ class Field(NamedTuple):
 
     def cut(self, label: Label, at: int) -> Label:
         return label >> at & (1 << self.bits) - 1
+
+    def cut_prefix(self, first: int, free: int, at: int) -> Prefix:
+        return Prefix(self.cut(first, at), min(max(free - at, 0), self.bits))
 
 
 @attrs.frozen(slots=False, cache_hash=True)
@@ -68,11 +72,32 @@ class Bent(Computed):
     def invertible(self) -> bool:
         return True
 
+    @cached_property
+    def fixed_below(self) -> tuple[int, int]:
+        """The label of each child's state 0."""
+        left, right = self.child_labels(np.array([self.fixed], object), np.array([0], object))
+        return int(left[0]) & -(1 << self.child_bits), int(right[0]) & -(1 << self.child_bits)
+
+    def joins(self, states: Prefix, lefts: Prefix, rights: Prefix) -> bool:
+        label, (left, right) = states.first | self.fixed, self.fixed_below
+        for field, twist in zip(self.fields, self.twists):
+            given = (
+                Prefix(0, field.bits)
+                if field.x_at is None
+                else field.cut_prefix(label, states.free, field.x_at)
+            )
+            wanted = field.cut_prefix(rights.first | right, rights.free, field.child_at)
+            x, wider = (given, wanted) if given.free < wanted.free else (wanted, given)
+            z = field.cut_prefix(label, states.free, field.z_at)
+            twisted = field.cut_prefix(lefts.first | left, lefts.free, field.child_at)
+            if (x.first ^ wider.first) >> wider.free or not twist.reaches(x, z, twisted):
+                return False
+        # A child's one bit lies in no field where thinning has left no choice.
+        return not (lefts.first | rights.first) >> self.fields[-1].child_at + self.fields[-1].bits
+
     def parent(self, left: Ints, right: Ints) -> tuple[Ints, Ints]:
-        zero = np.zeros(1, self._dtype)
         left, right = (
-            child.astype(self._dtype) | base >> self.child_bits << self.child_bits
-            for child, base in zip((left, right), self.child_labels(zero | self.fixed, zero))
+            child.astype(self._dtype) | base for child, base in zip((left, right), self.fixed_below)
         )
         labels = np.zeros_like(left)
         for field, twist in zip(self.fields, self.twists):

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from math import comb
 
 import attrs
-import numpy as np
 
 from cfgcode import gf2, limits
 from cfgcode.arrays import as_count
@@ -66,8 +65,7 @@ class _Level:
             used = [field for field in fields if field.child_at < self.child_bits or fixed] or fields[:1]
             squares = [twists(1 << field.bits) for field in used]
             rules = Bent(self.state_bits, self.choices, self.child_bits, fixed, used, squares)
-            labels = rules.child_labels(np.array([fixed], object), np.array([0], object))
-            left, right = (int(label[0]) for label in labels)
+            left, right = rules.fixed_below
         return rules, left & ~low, right & ~low
 
 

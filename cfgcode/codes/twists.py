@@ -10,6 +10,7 @@ import numpy as np
 from cfgcode import limits
 from cfgcode.arrays import Ints
 from cfgcode.errors import InputError
+from cfgcode.grammar.rules import Prefix
 
 TwistFunction: TypeAlias = Callable[[int, int, int], int]
 
@@ -24,6 +25,9 @@ class Twist(Protocol):
     def solve(self, x: Ints, twisted: Ints) -> Ints:
         """The z with C(x, z) = twisted."""
 
+    def reaches(self, x: Prefix, z: Prefix, twisted: Prefix) -> bool:
+        """Whether C(x, z) = twisted for some members of the three."""
+
 
 @attrs.frozen
 class Cyclic:
@@ -34,6 +38,10 @@ class Cyclic:
 
     def solve(self, x: Ints, twisted: Ints) -> Ints:
         return np.asarray((twisted - x) % self.size)
+
+    def reaches(self, x: Prefix, z: Prefix, twisted: Prefix) -> bool:
+        xs, zs, targets = ((1 << each.free) - 1 for each in (x, z, twisted))
+        return (twisted.first + targets - x.first - z.first) % self.size <= xs + zs + targets
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +54,10 @@ class Square:
 
     def solve(self, x: Ints, twisted: Ints) -> Ints:
         return np.asarray(self.solutions[x.astype(np.intp), twisted.astype(np.intp)], x.dtype)
+
+    def reaches(self, x: Prefix, z: Prefix, twisted: Prefix) -> bool:
+        values = self.values[x.first :, z.first :][: 1 << x.free, : 1 << z.free]
+        return bool((values >> twisted.free == twisted.first >> twisted.free).any())
 
 
 def tabulate(twist: TwistFunction, size: int) -> Square:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -22,6 +22,13 @@ class Formula(NamedTuple):
     row: Ints
     left_choice: Ints
     right_choice: Ints
+
+
+class Prefix(NamedTuple):
+    """The numbers that differ from `first` only in their `free` low bits, which are 0 in it."""
+
+    first: int
+    free: int
 
 
 class Rules(ABC):
@@ -142,6 +149,10 @@ class Computed(Rules):
     def formula(self) -> Formula:
         """The productions as arrays no longer than the states and the choices."""
 
+    @abstractmethod
+    def joins(self, states: Prefix, lefts: Prefix, rights: Prefix) -> bool:
+        """Whether any production of these states has its children among those."""
+
     @cached_property
     def table(self) -> Table:
         limits.require(
@@ -204,6 +215,12 @@ class Affine(Computed):
             gf2.images(self.right[:low]),
         )
 
+    def joins(self, states: Prefix, lefts: Prefix, rights: Prefix) -> bool:
+        left, right = self.child_pair(states.first, 0)
+        left, right = (left ^ lefts.first) >> lefts.free, (right ^ rights.first) >> rights.free
+        shift, reach = _reach(self, states.free, lefts.free, rights.free)
+        return not left >> shift and (left | right << shift) in reach
+
     @cached_property
     def _inverse(self) -> tuple[list[int], list[int]] | None:
         low, high = (max(side, default=0).bit_length() for side in (self.left, self.right))
@@ -221,6 +238,14 @@ class Affine(Computed):
         for columns, child, offset in zip(self._inverse, (left, right), self.offsets):
             production ^= gf2.apply_each(columns, child ^ offset)
         return production >> self.choices, production & (1 << self.choices) - 1
+
+
+@lru_cache(maxsize=2**14)
+def _reach(rules: Affine, state_bits: int, left_bits: int, right_bits: int) -> tuple[int, gf2.Echelon]:
+    """What a choice and a state's low bits can change above the children's, with the right one shifted up."""
+    shift = max(rules.left, default=0).bit_length()
+    pairs = list(zip(rules.left, rules.right))[: rules.choices + state_bits]
+    return shift, gf2.Echelon(modulo=(a >> left_bits | b >> right_bits << shift for a, b in pairs))
 
 
 EITHER_BIT = Affine(1, (1,), (0,))  # over a bit and nothing: one state that yields 0 or 1

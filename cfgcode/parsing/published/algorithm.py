@@ -7,12 +7,15 @@ import numpy as np
 from cfgcode import limits
 from cfgcode.arrays import Floats
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.rules import Computed
 from cfgcode.grammar.tree import uses
 from cfgcode.parsing.charts import Found, Parser
 from cfgcode.parsing.methods import parser_for
 from cfgcode.parsing.published.closed_form import PrefixPartitions, closed_form
-from cfgcode.parsing.published.general import BYTES_PER_PRODUCTION, ListedPartitions
+from cfgcode.parsing.published.computed import ComputedPartitions
+from cfgcode.parsing.published.general import BYTES_PER_PRODUCTION
 from cfgcode.parsing.published.hierarchy import Hierarchy, groupings
+from cfgcode.parsing.published.listed import ListedPartitions
 from cfgcode.parsing.published.partitions import Partitions
 from cfgcode.parsing.workers import checkpoint
 
@@ -21,6 +24,8 @@ def partitioner(grammar: Grammar, memory: int, hierarchy: Hierarchy | None) -> C
     """A function from a word's leaves to its coarsest partitions."""
     if hierarchy is None and (layout := grammar.derived(closed_form)):
         return lambda llrs: PrefixPartitions(grammar, layout, llrs)
+    if hierarchy is None and all(isinstance(rules, Computed) for rules in grammar.distinct_rules):
+        return lambda values: ComputedPartitions(grammar, values)
     productions = sum(
         count * node.rules.productions for count, node in zip(uses(grammar.nodes), grammar.nodes)
     )
