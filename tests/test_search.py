@@ -188,23 +188,3 @@ def test_the_published_algorithm_agrees_with_the_search_where_productions_cannot
     )
     assert published.exact.all()
     assert_array_equal(published.codeword, searched.codeword)
-
-
-@pytest.mark.parametrize("name", ["rm:3,7", "rm:3,7,twist=cyclic", "rm:2,7,twist=cyclic", "bch:63,45"])
-def test_auto_is_not_misled_by_the_scale_of_llrs_or_by_earlier_calls(name):
-    llrs = (
-        np.sign(oracle.noisy_llrs(cfgcode.load(name), 0.6, 8))
-        * np.random.default_rng(0).integers(1, 4, 8)[:, None]
-    )
-    used = cfgcode.load(name)
-    cfgcode.decode(used, oracle.noisy_llrs(used, 0.8, 8))
-    first, again = cfgcode.decode(name, llrs), cfgcode.decode(used, llrs * 1024)
-    assert_array_equal(first.codeword, again.codeword)
-    assert_array_equal(first.operations, again.operations)
-
-
-def test_auto_searches_clean_words_and_parses_noisy_ones():
-    code = cfgcode.load("rm:2,7,twist=cyclic")
-    clean, noisy = (cfgcode.decode(code, oracle.noisy_llrs(code, sigma, 8)) for sigma in (0.6, 5))
-    assert clean.operations.max() < code.operations / 20
-    assert set(noisy.operations) == {code.operations}

@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +24,16 @@ import cfgcode
 K7 = "conv:171,133,bits=1000"
 
 
-def seconds(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
+def seconds(*calls: Callable[[], object], rounds: int = 3, summary: Any = np.median) -> list[float]:
     """The median time of each call, after a first run that compiles and plans."""
     times = np.empty((rounds + 1, len(calls)))
+    rng = np.random.default_rng(0)
     for row in times:
-        for index, call in enumerate(calls):
+        for index in rng.permutation(len(calls)):  # or one would always pay for another's use of the cache
             start = time.perf_counter()
-            call()
+            calls[index]()
             row[index] = time.perf_counter() - start
-    return list(np.median(times[1:], axis=0))
+    return list(summary(times[1:], axis=0))
 
 
 def micro(time: float) -> str:
@@ -101,6 +103,10 @@ def search() -> str:
         ("rm:6,10,thin=8", 1.0, 1_024),
         ("rm:3,8", 0.9, 500),
         ("rm:4,8", 0.62, 500),
+        ("rm:3,7,twist=cyclic", 0.8, 500),
+        ("rm:3,7,twist=cyclic", 1.0, 500),
+        ("rm:3,8,twist=cyclic", 0.9, 200),
+        ("rm:4,8,twist=cyclic", 0.62, 500),
         ("golay:24", 0.8, 200_000),
         ("bch:63,45", 0.6, 2_000),
         ("ebch:64,36", 0.75, 256),
@@ -110,24 +116,39 @@ def search() -> str:
     return markdown(header, [afresh(_search_row, *case) for case in cases])
 
 
+def _auto_ratio(code: cfgcode.Grammar, sigma: float, words: int) -> float:
+    """Over several batches where they are small, as some words are far harder than others."""
+    batches = noisy_words(code, sigma, max(words, min(32 * words, 128)))[1].reshape(-1, words, code.length)
+
+    def decode(method: str) -> None:
+        for batch in batches:
+            cfgcode.decode(code, batch, method=method)
+
+    methods = (partial(decode, method) for method in ("auto", "cky", "search"))
+    chosen, *others = seconds(*methods, rounds=15, summary=np.min)  # medians of equal work differ by a half
+    return chosen / min(others)
+
+
 def auto() -> str:
-    rows = []
     batches = {
         "rm:2,5": 50_000,
         "rm:2,6": 10_000,
         "rm:2,7": 512,
+        "rm:2,7,twist=cyclic": 512,
         "rm:4,8,thin=10": 256,
         "rm:6,10,thin=8": 512,
+        "bch:63,45": 1_000,
+        "ebch:64,36": 128,
+        K7: 1_000,
     }
-    for name, count in (batches | {"bch:63,45": 1_000, K7: 1_000}).items():
-        code, ratios = cfgcode.load(name), []
-        for sigma, words in [(0.5, count), (1.0, count), (2.0, count), (1.0, 32), (1.0, 1)]:
-            decode = partial(cfgcode.decode, code, noisy_words(code, sigma, words)[1])
-            methods = (partial(decode, method=method) for method in ("auto", "cky", "search"))
-            chosen, *others = seconds(*methods, rounds=5 if words > 32 else 41)
-            ratios.append(f"{chosen / min(others):.2f}")
-        rows.append([name, *ratios])
-    return markdown(["code", "σ 0.5", "σ 1", "σ 2", "σ 1, 32 words", "σ 1, one word"], rows)
+    small, rows = list(product((32, 8, 1), (0.7, 1.0))), []
+    for name, count in batches.items():
+        code, cases = cfgcode.load(name), [*product([count], (0.5, 1.0, 2.0)), *small]
+        rows.append([name, *(f"{_auto_ratio(code, sigma, words):.2f}" for words, sigma in cases)])
+    return markdown(
+        ["code", *(f"{words}, σ {sigma:g}" for words, sigma in [*product(["many"], (0.5, 1, 2)), *small])],
+        rows,
+    )
 
 
 def _komm_k7() -> Any:

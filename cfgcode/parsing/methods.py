@@ -20,8 +20,9 @@ from cfgcode.parsing.noise import apparent_sigma, rehearsal
 from cfgcode.parsing.screening import ScreenedParse, can_screen, screen_effort
 from cfgcode.parsing.strategies import Strategy, strategy_for
 
-_SAMPLED_VALUES = 2**13
+_SAMPLED_VALUES = 2**15
 _RARELY_PARSED = 2**28  # operations from which so few words are handed over that lanes would be empty
+_REHEARSED_STATES = 2**20  # a larger chart is too dear to fill just for a trial
 _ALWAYS_TRIED = 0.04  # a search that starts at this share of a full parse cannot lose much
 _SURE = 0.85  # screening must promise this share of a full parse, as its effort is the harder to foresee
 _DOUBTFUL_LENGTH = 600  # a noisy word this long has a near tie somewhere, and is parsed twice
@@ -96,7 +97,7 @@ class _Choice:
     def _screen_effort(self, screened: Parser, rival: float, sigma: float | None) -> float:
         grammar, words = self._grammar, self._words
         doubt = min(1, (grammar.length / _DOUBTFUL_LENGTH) ** 2)
-        if not has_llr_leaves(grammar):
+        if not has_llr_leaves(grammar) or grammar.states > _REHEARSED_STATES:
             doubt /= 2
         elif screen_effort(grammar, words, 0) < rival < screen_effort(grammar, words, doubt):
             doubt = float(np.mean(np.greater(self._rehearse(screened, sigma).iterations, 1)))

@@ -1,20 +1,19 @@
-"""How noisy a batch looks, and words as noisy to rehearse a method on. These choose no answer, only a method.
+"""How noisy a batch looks, and words as noisy to rehearse on. These choose a method, never an answer.
 
-Scaling LLRs changes no search, so the guess rests on their shape: mean size over root mean square.
+True LLRs give the noise away by their size. But scaling them changes no search, and users do scale them.
+So size is believed only where it agrees with their shape, the mean size over the root mean square.
 """
 
 import math
-from bisect import bisect
-from itertools import pairwise
 
 import numpy as np
 
 from cfgcode.arrays import Floats, signs_of
 from cfgcode.grammar.model import Grammar
 
-_SIGMAS = (2.0, 1.3, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
+_SIGMAS = (2.0, 1.5, 1.2, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
 _REHEARSED = 16
-_DOUBT = 0.12  # over the root of a sample's size, about half the standard error of its shape
+_SCATTER = 0.5  # over the root of a sample's size, this is 2.5 standard errors of its shape
 
 
 def _shape(sigma: float) -> float:
@@ -23,16 +22,20 @@ def _shape(sigma: float) -> float:
     return mean / math.hypot(1, sigma)
 
 
-_EDGES = [(_shape(a) + _shape(b)) / 2 for a, b in pairwise(_SIGMAS)]
+_SHAPES = {sigma: _shape(sigma) for sigma in _SIGMAS}
 
 
 def apparent_sigma(llrs: Floats) -> float:
     """One of a few values. Hard decisions and certain bits show no noise, and get the least."""
-    sizes = np.abs(llrs.ravel())
-    with np.errstate(all="ignore"):
-        shape = sizes.sum() / np.sqrt(len(sizes) * np.square(sizes).sum())
-    # A small sample is taken as cleaner than it looks: a needless search loses less than a needless parse.
-    return _SIGMAS[bisect(_EDGES, shape + _DOUBT / math.sqrt(max(len(sizes), 1)))]
+    with np.errstate(over="ignore"):
+        total, squares = float(np.abs(llrs).sum()), float(np.square(llrs).sum())
+    if not 0 < squares < math.inf:
+        return _SIGMAS[-1]
+    shape, size = total / math.sqrt(squares) / math.sqrt(llrs.size), math.sqrt(squares / llrs.size)
+    by_size = min(_SIGMAS, key=lambda sigma: abs(2 * math.hypot(1, sigma) / sigma**2 - size))
+    if abs(_SHAPES[by_size] - shape) < _SCATTER / math.sqrt(llrs.size):
+        return by_size
+    return min(_SIGMAS, key=lambda sigma: abs(_SHAPES[sigma] - shape))
 
 
 def rehearsal(grammar: Grammar, sigma: float) -> Floats:

@@ -20,7 +20,7 @@ ROUNDING = 1e-9  # of a unit: what float64 may lose in dividing a cost by it
 
 CEILING_UNITS = 32_000
 _FEWEST_UNITS = 8
-_CALL_EFFORT, _LEAF_EFFORT = 190_000, 8  # of rounding and proving
+_CALL_EFFORT, _LEAF_EFFORT = 190_000, 20  # of rounding and proving
 _WASTEFUL = 0.6  # the share of words in doubt from which two parses cost more than one in float64
 
 
