@@ -4,6 +4,7 @@ from cfgcode.errors import TooLargeError, in_figures
 
 MEMORY = 1_500_000_000  # bytes that one call may work in, unless the caller says otherwise
 BUDGET = 2 * 10**11  # operations that a search may spend on one word, likewise
+PUBLISHED_BUDGET = 2 * 10**9  # for "coarse-to-fine", whose operations are a thousand times slower
 
 LENGTH = 2**23
 RULES = 2_000_000
@@ -11,6 +12,7 @@ FILE = 256_000_000  # characters in a grammar, matrix or model
 LINE = 2**27
 LISTED_PRODUCTIONS = 2**24
 SQUARING_LEVELS = 16
+TWIST_SIDE = 2**10
 MATRIX_SIDE = 2**13
 TABLE_ENTRIES = 2**25
 NODES_DRAWN = 2_000

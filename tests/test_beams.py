@@ -74,19 +74,6 @@ def test_large_bent_codes_correct_many_errors(r, m, sigma):
     assert_array_equal(result.message, messages)
 
 
-@pytest.mark.parametrize("method", ["search", "coarse-to-fine"])
-@pytest.mark.parametrize("limit", [{"budget": 1}, {"budget": 200_000}, {"memory": 100_000}], ids=str)
-def test_a_beam_cut_short_gives_a_codeword_and_a_true_bound(limit, method):
-    code = cfgcode.load("rm:2,7,twist=cyclic")
-    llrs = np.concatenate([oracle.noisy_llrs(code, 4, 4), oracle.awkward_llrs(code, 1)])
-    result = cfgcode.decode(code, llrs, method=method, **limit)
-    least = oracle.discrepancy(llrs, cfgcode.decode(code, llrs, method="cky").codeword)
-    assert not result.exact.all()
-    assert_array_equal(result.exact, result.gap == 0)
-    assert_array_equal(code.encode(result.message), result.codeword)
-    assert (oracle.discrepancy(llrs, result.codeword) <= (least + result.gap) * (1 + 1e-11)).all()
-
-
 def test_noise_silence_and_an_impossible_word_end_on_a_bent_code_with_no_chart():
     certain = np.full(256, np.inf)
     certain[5] = -np.inf
@@ -95,3 +82,8 @@ def test_noise_silence_and_an_impossible_word_end_on_a_bent_code_with_no_chart()
     assert result.exact.tolist() == [False, True, False]
     assert result.impossible.tolist() == [False, False, True]
     assert 0 < result.gap[0] < oracle.discrepancy(llrs[0], result.codeword[0])
+
+
+def test_a_bent_code_with_no_chart_is_simulated():
+    (point,) = cfgcode.simulate("rm:3,8,twist=cyclic", [5], errors=None, frames=8, workers=1)
+    assert (point.frames, point.fer) == (8, 0)

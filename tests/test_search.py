@@ -63,10 +63,11 @@ def test_the_published_algorithm_reaches_it_too(name):
 
 
 @pytest.mark.parametrize("method", ["search", "coarse-to-fine"])
-@pytest.mark.parametrize("limit", [{"budget": 20_000}, {"budget": 400_000}, {"memory": 100_000}], ids=str)
-def test_a_search_cut_short_gives_a_codeword_and_a_true_bound(limit, method):
-    code = cfgcode.load("rm:2,7")
-    llrs = np.concatenate([oracle.noisy_llrs(code, 4, 12), oracle.awkward_llrs(code, 1)])
+@pytest.mark.parametrize("limit", [{"budget": 20_000}, {"budget": 200_000}, {"memory": 100_000}], ids=str)
+@pytest.mark.parametrize(("name", "words"), [("rm:2,7", 12), ("rm:2,7,twist=cyclic", 3)])
+def test_a_search_cut_short_gives_a_codeword_and_a_true_bound(name, words, limit, method):
+    code = cfgcode.load(name)
+    llrs = np.concatenate([oracle.noisy_llrs(code, 4, words), oracle.awkward_llrs(code, 1)])
     result = cfgcode.decode(code, llrs, method=method, **limit)
     least = oracle.discrepancy(llrs, cfgcode.decode(code, llrs, method="cky").codeword)
     assert not result.exact.all()
@@ -188,3 +189,17 @@ def test_the_published_algorithm_agrees_with_the_search_where_productions_cannot
     )
     assert published.exact.all()
     assert_array_equal(published.codeword, searched.codeword)
+
+
+def test_the_published_algorithm_cut_short_gives_a_codeword_where_there_is_no_search():
+    code = cfgcode.load("rm:4,9,twist=cyclic")
+    llrs = oracle.noisy_llrs(code, 1, 1)
+    result = cfgcode.decode(code, llrs, method="coarse-to-fine", budget=1000)
+    assert_array_equal(code.encode(result.message), result.codeword)
+    assert 0 < result.gap <= oracle.discrepancy(llrs, result.codeword) * (1 + 1e-11)
+
+
+def test_subnormal_llrs_are_not_rounded_away():
+    llrs = oracle.noisy_llrs(cfgcode.load("rm:2,5"), 1, 40) * 1e-320
+    screened, full = (cfgcode.decode("rm:2,5", llrs, method=method).codeword for method in ("search", "cky"))
+    assert_array_equal(oracle.discrepancy(llrs, screened), oracle.discrepancy(llrs, full))

@@ -191,3 +191,19 @@ def test_the_commands_simulate_and_plot(cli, tmp_path):
     assert any(np.allclose(line.get_xydata()[-1], [9, limit]) for line in axes.lines)
     (axes,) = cfgcode.plot(tmp_path / "run.csv", calibration=True).axes
     assert np.allclose(*axes.containers[0][0].get_xydata()[-1], atol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "stored"),
+    [
+        ("rm:2,6", "c383cb9d51c2360a"),
+        ("rm:1,14", "c0ca8e4195f4e36f"),
+        ("rm:2,6,twist=cyclic,coset=12345", "c3d58ce8204c38d5"),
+        ("rm:4,8,thin=10,twist=cyclic", "c47c48483520a774"),
+        ("conv:7,5,bits=5000", "cdbe44603a984907"),
+    ],
+)
+def test_codes_keep_the_ids_under_which_results_are_stored(name, stored):
+    from cfgcode.simulation.fingerprint import fingerprint
+
+    assert fingerprint(cfgcode.load(name)) == stored

@@ -75,7 +75,9 @@ def ratios() -> str:
     for name, printed in PRINTED_RATIOS.items():
         code = cfgcode.load(name)
         runs = [
-            cfgcode.decode(code, noisy_words(code, s, WORDS)[1], method="coarse-to-fine", threads=2)
+            cfgcode.decode(
+                code, noisy_words(code, s, WORDS)[1], method="coarse-to-fine", threads=2, budget=10**12
+            )
             for s in SIGMAS
         ]
         assert all(run.exact.all() for run in runs)

@@ -58,7 +58,7 @@ def command(
     json: bool,
     output: str | None,
     threads: int,
-    budget: int,
+    budget: int | None,
     memory: int,
 ) -> None:
     """Find the most likely message for each received word."""

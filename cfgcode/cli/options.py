@@ -50,7 +50,9 @@ llr_sign = click.option(
     "--llr-sign", metavar="BIT", help="The bit that a positive LLR favours: 0, or 1 as in Sionna and CommPy."
 )
 budget = click.option(
-    "--budget", type=amount, default=f"{limits.BUDGET:g}", help="Operations to search one word."
+    "--budget",
+    type=amount,
+    help=f"Operations to search one word; by default {limits.BUDGET:g}, and less for coarse-to-fine.",
 )
 memory = click.option("--memory", type=amount, default=in_bytes(limits.MEMORY), help="Memory to work in.")
 

@@ -110,6 +110,5 @@ class Bent(Computed):
     def formula(self) -> Formula:
         states, choice = np.arange(self.states), np.arange(1 << self.choices)
         left, right = self.children(states, np.zeros_like(states))
-        z, row = np.unique((states | self.fixed % len(choice)) % len(choice), return_inverse=True)
-        square = self.twists[0].apply(*np.meshgrid(choice, z))
-        return Formula(left & -len(choice), right, row * len(choice), square.ravel(), choice)
+        table, row = self.twists[0].columns((states | self.fixed % len(choice)) % len(choice))
+        return Formula(left & -len(choice), right, row, table, choice)

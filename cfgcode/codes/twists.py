@@ -14,8 +14,6 @@ from cfgcode.grammar.rules import Prefix
 
 TwistFunction: TypeAlias = Callable[[int, int, int], int]
 
-_LARGEST_SQUARE = 2**10
-
 
 class Twist(Protocol):
     """A complete twist C(x, z) on the numbers below `size`."""
@@ -24,6 +22,9 @@ class Twist(Protocol):
 
     def solve(self, x: Ints, twisted: Ints) -> Ints:
         """The z with C(x, z) = twisted."""
+
+    def columns(self, z: Ints) -> tuple[Ints, Ints]:
+        """A table, and for each z the place from which it holds C(0, z), C(1, z) and so on."""
 
     def reaches(self, x: Prefix, z: Prefix, twisted: Prefix) -> bool:
         """Whether C(x, z) = twisted for some members of the three."""
@@ -38,6 +39,9 @@ class Cyclic:
 
     def solve(self, x: Ints, twisted: Ints) -> Ints:
         return np.asarray((twisted - x) % self.size)
+
+    def columns(self, z: Ints) -> tuple[Ints, Ints]:
+        return np.arange(2 * self.size) % self.size, z
 
     def reaches(self, x: Prefix, z: Prefix, twisted: Prefix) -> bool:
         xs, zs, targets = ((1 << each.free) - 1 for each in (x, z, twisted))
@@ -55,6 +59,9 @@ class Square:
     def solve(self, x: Ints, twisted: Ints) -> Ints:
         return np.asarray(self.solutions[x.astype(np.intp), twisted.astype(np.intp)], x.dtype)
 
+    def columns(self, z: Ints) -> tuple[Ints, Ints]:
+        return self.values.T.ravel(), z * len(self.values)
+
     def reaches(self, x: Prefix, z: Prefix, twisted: Prefix) -> bool:
         values = self.values[x.first :, z.first :][: 1 << x.free, : 1 << z.free]
         return bool((values >> twisted.free == twisted.first >> twisted.free).any())
@@ -62,7 +69,7 @@ class Square:
 
 def tabulate(twist: TwistFunction, size: int) -> Square:
     """`twist(x, z, size)` as a table, checked to be complete."""
-    limits.require(size, _LARGEST_SQUARE, "the twist would need a square of side {}", "Thin the code.")
+    limits.require(size, limits.TWIST_SIDE, "the twist would need a square of side {}", "Thin the code.")
     values = np.array([[twist(x, z, size) for z in range(size)] for x in range(size)])
     each = np.arange(size)
     for wrong, rule in (

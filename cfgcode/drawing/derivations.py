@@ -143,10 +143,9 @@ def _refinement(bits: _Bits, problem: Problem, depth: int | None) -> Picture:
         raise InputError("a refinement is drawn for memoryless channels only. Draw the derivation instead.")
     code, tree, values = bits.code, bits.code.tree, problem.values(slice(1))[0]
     start = partitioner(code, limits.MEMORY, None)
-    count = sum(1 for _ in islice(iterations(start(values)), limits.NODES_DRAWN))
-    limits.require(
-        count, limits.NODES_DRAWN // 3, "the word takes {} iterations or more", "Draw a less noisy one."
-    )
+    most = limits.NODES_DRAWN // 3
+    count = sum(1 for _ in islice(iterations(start(values)), most + 1))
+    limits.require(count, most, "the word takes {} iterations or more", "Draw a less noisy one.")
     partitions, top = start(values), 0.0
 
     def symbol(site: int) -> tuple[str, bool]:

@@ -109,8 +109,8 @@ def _pick(join: f.Join, forest: Forest, edges: Ints, site: int) -> int:
                 if (part == best) & (cost == at(inside, part)):
                     for child, chosen in zip(children(forest, site), (left, right)):
                         sites[child, f.BEST] = chosen
-                    sites[site, f.BEST], best, total = known >> 1, -1, -math.inf
-                put(picks, count, index << 16 | z << 8 | x)
+                    sites[site, f.CHOSEN], best, total = known >> 1, -1, -math.inf
+                put(picks, count, f.packed(index, x, z))
                 put(forest.totals, count, total)
                 count += total < limit
                 if count == len(picks):
@@ -137,8 +137,8 @@ def _go_down(joins: Ints, forest: Forest, old: Ints, new: Ints) -> int:
         join, firsts = join_at(joins, site), first_parts(forest, site)
         count, lefts, rights = _pick(join, forest, old, site), 0, 0
         for index in range(count):
-            pick = at(forest.picks, index)
-            part, a, b, known = split(edge_at(old, pick >> 16), join, firsts, pick & 255, pick >> 8 & 255)
+            edge, x, z = f.unpacked(at(forest.picks, index))
+            part, a, b, known = split(edge_at(old, edge), join, firsts, x, z)
             lefts = _keep(forest, a, at(outside, part) + at(inside, b), lefts)
             rights = _keep(forest, b, at(outside, part) + at(inside, a), rights)
             put_edge(new, used + index, at(items, part), at(items, a), at(items, b), known)
@@ -160,7 +160,7 @@ def _keep_words(joins: Ints, forest: Forest, old: Ints, new: Ints, used: int) ->
             part, cost = split(edge, join, firsts, 0, 0).parent, at(forest.words, edge.left)
             chosen = (part == best) & (cost == at(forest.inside, part))
             if chosen:
-                sites[site, f.BEST] = edge.left - (site << f.BLOCK)
+                sites[site, f.CHOSEN] = edge.left - (site << f.BLOCK)
             put_edge(new, used, at(forest.items, part), edge.left, 0, edge.known)
             used += chosen | (cost + at(forest.outside, part) < limit)
         sites[site, f.STOP_EDGE] = used
@@ -169,7 +169,7 @@ def _keep_words(joins: Ints, forest: Forest, old: Ints, new: Ints, used: int) ->
 
 @kernel
 def beam_parse(passes: Passes, forest: Forest, llrs: Floats, budget: float) -> float:
-    """The cost of the best derivation found under the limit, which is left in BEST; or else infinity."""
+    """The cost of the best derivation found under the limit, which is left in CHOSEN; or else infinity."""
     _start(passes, forest, llrs)
     top = forest.sites[len(forest.sites) - 1]
     for index in range(len(passes.joins)):

@@ -10,11 +10,12 @@ from cfgcode.arrays import Floats, Ints
 from cfgcode.kernels.compiling import inlined
 from cfgcode.kernels.lanes import at, put
 
+STEP = 3  # the most bits in a pass; 2 to 4 measure alike, and whole fields are far slower on hard words
 BLOCK = 8  # the bits under a lowest site; its edges are simply its words
 
-# Columns of a site's record. BEST is its part in the best derivation, until a pass has been down through
-# it. Then it is the right child's state, or at a lowest site the word.
-FIRST_EDGE, STOP_EDGE, FIRST_PART, ITEMS, BEST = range(5)
+# Columns of a site's record. In the best derivation, BEST is its part, and CHOSEN is its right child's state
+# or, at a lowest site, its word.
+FIRST_EDGE, STOP_EDGE, FIRST_PART, ITEMS, BEST, CHOSEN = range(6)
 # The tally: what a derivation must cost less than, the least that a dropped one might cost, and the work.
 LIMIT, DROPPED, OPERATIONS = range(3)
 
@@ -45,7 +46,7 @@ class Forest(NamedTuple):
     inside: Floats  # of each part
     outside: Floats
     items: Ints  # the item that each part becomes
-    picks: Ints  # the new edges of one site, as old edges with x and z; the beam is this wide
+    picks: Ints  # the new edges of one site, each an old edge packed with x and z; the beam is this wide
     totals: Floats  # the cost of the best derivation through each
     words: Floats  # [lowest site, word]: its cost
     tally: Floats
@@ -92,8 +93,18 @@ def first_parts(forest: Forest, site: int) -> tuple[int, int, int]:
 
 
 @inlined
+def packed(edge: int, x: int, z: int) -> int:
+    return (edge << STEP | x) << STEP | z
+
+
+@inlined
+def unpacked(pick: int) -> tuple[int, int, int]:
+    return pick >> 2 * STEP, pick >> STEP & (1 << STEP) - 1, pick & (1 << STEP) - 1
+
+
+@inlined
 def split(edge: Edge, join: Join, firsts: tuple[int, int, int], x: int, z: int) -> Edge:
-    """The edge between parts that has these new bits."""
+    """The part of an edge that has these new bits. Its ends are parts, not yet items."""
     twist, right = z | join.z_fixed, edge.known >> 1 | x << join.child_at
     total = (x ^ twist) + 2 * (x & twist & join.adds) + (edge.known & join.carries)
     own = (right >> join.x_at << join.z_bits | z) & (1 << join.own_bits) - 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cfgcode import limits
 from cfgcode.arrays import Floats, Ints
 from cfgcode.grammar.rules import Affine, Computed, Rules
 from cfgcode.kernels.charts import ROW_BYTES
@@ -51,7 +52,7 @@ def pool_entries(rules: Rules) -> int:
     if isinstance(rules, Affine):
         return 5 * rules.states + (4 << rules.choices)
     if isinstance(rules, Computed):
-        return 3 * rules.states + min(rules.productions, 4**rules.choices) + (1 << rules.choices)
+        return 3 * rules.states + min(4**rules.choices, limits.TWIST_SIDE**2) + (3 << rules.choices)
     return rules.states + 4 * rules.productions
 
 

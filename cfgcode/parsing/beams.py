@@ -15,7 +15,7 @@ from cfgcode.kernels import forests as f
 from cfgcode.kernels.beams import NARROWEST, beam_parse
 from cfgcode.kernels.forests import Forest, Passes
 from cfgcode.parsing.charts import TIE, Found, Parser
-from cfgcode.parsing.passes import STEP, SiteReader
+from cfgcode.parsing.passes import SiteReader
 from cfgcode.parsing.workers import interruptibly
 
 _GROWTH = 4
@@ -28,13 +28,13 @@ def _capacity(passes: Passes, width: int) -> tuple[int, int]:
     words, joins = passes.states.size, f.Join(*passes.joins.sum(axis=0, dtype=float).T)
     branches = slice(len(passes.states), None)
     edges = np.minimum(width, 2.0 ** (joins.bits + joins.z_bits))[branches].sum()
-    return words + int(edges) + 1, int(np.minimum(width << STEP, 2.0**joins.own_bits).sum())
+    return words + int(edges) + 1, int(np.minimum(width << f.STEP, 2.0**joins.own_bits).sum())
 
 
 def _forest(passes: Passes, width: int, edges: int, parts: int) -> Forest:
     return Forest(
         edges=np.empty((2, edges, len(f.Edge._fields)), np.int64),
-        sites=np.empty((passes.joins.shape[1], f.BEST + 1), np.int64),
+        sites=np.empty((passes.joins.shape[1], f.CHOSEN + 1), np.int64),
         inside=np.empty(parts),
         outside=np.empty(parts),
         items=np.empty(parts, np.int32),
@@ -79,7 +79,7 @@ class BeamSearch(Parser):
                 forest.tally[:] = costs[word] * TIE, math.inf, 0
                 parse = partial(beam_parse, self._passes, forest, values[word], budget)
                 if (cost := interruptibly(parse, forest.edges.shape[1] > _SLOW_EDGES)) < math.inf:
-                    best[word], costs[word] = forest.sites[:, f.BEST], cost
+                    best[word], costs[word] = forest.sites[:, f.CHOSEN], cost
                 floors[word] = max(floors[word], forest.tally[f.DROPPED])
                 operations[word] += int(forest.tally[f.OPERATIONS])
                 rounds[word] += 1

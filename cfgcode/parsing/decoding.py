@@ -30,7 +30,7 @@ def decode(
     threads: int = 1,
     *,
     prior: ArrayLike | None = None,
-    budget: int = limits.BUDGET,
+    budget: int | None = None,
     memory: int = limits.MEMORY,
     hierarchy: Hierarchy | None = None,
 ) -> Result:
@@ -51,12 +51,10 @@ def decode(
         )
     if hierarchy is not None and name != "coarse-to-fine":
         raise InputError("only the method 'coarse-to-fine' takes a hierarchy.")
-    problem, memory, budget = (
-        Problem(code, received, channel, prior),
-        _share(memory, threads),
-        as_count(budget, "budget"),
-    )
-    budget = min(budget, 2**62)
+    problem, memory = Problem(code, received, channel, prior), _share(memory, threads)
+    if budget is None:
+        budget = limits.PUBLISHED_BUDGET if name == "coarse-to-fine" else limits.BUDGET
+    budget = min(as_count(budget, "budget"), 2**62)
     if posterior:
         problem.require_probabilities("posterior")
 

@@ -105,10 +105,13 @@ class _Choice:
 
     def _pays(self, strategy: Strategy, parse: float, full: float, sigma: float | None) -> bool:
         """Whether to search, given the efforts of the best parse and of the full one."""
-        if strategy.easy > parse or strategy.easy < _ALWAYS_TRIED * full:
-            return strategy.easy <= parse
+        if strategy.easy > parse:
+            return False
+        if strategy.easy < _ALWAYS_TRIED * full:
+            return True
         found = self._rehearse(strategy.search(min(self._budget, strategy.patience)), sigma)
         share, sweeps = float(np.mean(np.greater(found.gaps, 0))), -(-self._words // MinPlus.lanes())
+        # If any word is handed over, it costs a whole sweep at least.
         handed_over = (1 - (1 - share) ** self._words) * max(share, 1 / sweeps) * parse
         # The efforts are rough, so the bar lies between the two.
         return strategy.effort(found) + handed_over < math.sqrt(parse * full)

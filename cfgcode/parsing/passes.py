@@ -8,7 +8,7 @@ bind all the nodes of a level together.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import pairwise
 from math import comb
 from typing import TypeAlias, TypeGuard
@@ -22,11 +22,9 @@ from cfgcode.codes.twists import Cyclic
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Rules
 from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node, spans
-from cfgcode.kernels.forests import BLOCK, Join, Passes
+from cfgcode.kernels.forests import BLOCK, STEP, Join, Passes
 
 Squared: TypeAlias = Straight | Bent
-
-STEP = 3  # the most bits in a pass; 2 to 4 measure alike, and whole fields are far slower on hard words
 
 
 def _known_below(rules: Squared, level: int, k: int, carry_free: bool) -> int:
@@ -37,6 +35,7 @@ def _known_below(rules: Squared, level: int, k: int, carry_free: bool) -> int:
     if (top := varying[-1]).k <= k:
         unknown = next(field.child_at for field in varying if field.k <= k)
     elif carry_free and top.z_at >= rules.state_bits:
+        # Field j at level l starts with field j − 1 at level l − 1, and so in the end with a field k.
         unknown = top.child_at + comb(level - 1, top.k) - comb(level - 1 - top.k + k, k)
     else:
         return 0
@@ -99,7 +98,7 @@ def _branches(grammar: Grammar) -> Ints:
 
 
 def _divisible(rules: Rules) -> TypeGuard[Squared]:
-    """Twists other than the cyclic one are tables, and so their codes are small enough to parse."""
+    """Whether a kernel can take these states a few bits at a time. A user's twist has no such parts."""
     if isinstance(rules, Straight) or (isinstance(rules, Bent) and isinstance(rules.twists[0], Cyclic)):
         return rules.child_bits <= gf2.WORD_BITS
     return False
@@ -121,28 +120,32 @@ def plan_passes(grammar: Grammar) -> Passes | None:
 
 
 class SiteReader:
-    """Reads a beam's derivations: a word for each lowest site, and for the others a child's state."""
+    """Reads a beam's derivations: a word for each lowest site, and for the others a child's state.
+
+    A choice is the last field of the right child. Under a lowest site, that child's word gives its state.
+    """
 
     def __init__(self, grammar: Grammar) -> None:
-        self._grammar, self._lowest, derivations = grammar, grammar.length // BLOCK, grammar.derivations
+        nodes, tree, derivations = grammar.nodes, grammar.tree, grammar.derivations
+        self._lowest, self._masks = grammar.length // BLOCK, (1 << derivations.bits) - 1
         self.first = np.zeros((1, 2 * self._lowest - 1), np.int64)  # the derivation of no choices
         self.first[0, : self._lowest] = np.packbits(derivations.first_word, bitorder="little")
-        sites, branches = grammar.tree.start // BLOCK, _branches(grammar)[self._lowest :]
-        sites[branches] = self._lowest + np.arange(len(branches))
+        sites, above = tree.start // BLOCK, _branches(grammar)[self._lowest :]
+        sites[above] = self._lowest + np.arange(len(above))
         self._sites = sites[derivations.branches]  # that hold each choice
-        self._listed = np.flatnonzero(self._sites < self._lowest)
+        self._under = np.flatnonzero(self._sites < self._lowest)
+        branches = derivations.branches[self._under]
+        rights = np.array([node.right for node in nodes])[tree.node[branches]]
+        self._shifts = tree.start[branches] % BLOCK + np.array(spans(nodes))[rights]
+        distinct, self._rights = np.unique(rights, return_inverse=True)
+        # Each row repeats, so that the bits after the child's own do not matter.
+        self._states = np.array([np.resize(_states_of_words(nodes, right), 1 << BLOCK) for right in distinct])
 
     def words(self, rows: Ints) -> Bits:
         return np.unpackbits(rows[:, : self._lowest].astype(np.uint8), 1, bitorder="little")
 
-    @cached_property
-    def _choices_of_words(self) -> Ints:
-        rows = np.arange(1 << BLOCK)[:, None].repeat(self._lowest, axis=1)
-        return self._grammar.derivations.choices(self.words(rows))
-
     def choices(self, rows: Ints) -> Ints:
-        held, listed = rows[:, self._sites], self._listed
-        choices = held & (1 << self._grammar.derivations.bits) - 1  # a choice is the child's last field
-        if len(listed):
-            choices[:, listed] = self._choices_of_words[held[:, listed], listed]
-        return np.asarray(choices)
+        states = rows[:, self._sites]
+        if len(self._under):
+            states[:, self._under] = self._states[self._rights, states[:, self._under] >> self._shifts]
+        return np.asarray(states & self._masks)

@@ -20,6 +20,7 @@ ROUNDING = 1e-9  # of a unit: what float64 may lose in dividing a cost by it
 
 CEILING_UNITS = 32_000
 _FEWEST_UNITS = 8
+_LEAST_UNIT = 1e-300  # its reciprocal must be finite
 _CALL_EFFORT, _LEAF_EFFORT = 190_000, 20  # of rounding and proving
 _WASTEFUL = 0.6  # the share of words in doubt from which two parses cost more than one in float64
 
@@ -38,7 +39,7 @@ def quantised(values: Floats, ceilings: Floats) -> tuple[Ints, Floats]:
     Where it can, the unit divides the word's least value, so that hard decisions lose nothing
     and their many ties are still proved.
     """
-    sizes, units = np.abs(values), np.clip(ceilings / CEILING_UNITS, 1e-300, 1e300)
+    sizes, units = np.abs(values), np.clip(ceilings / CEILING_UNITS, _LEAST_UNIT, 1e300)
     least = sizes.min(axis=1)
     if not least.all():
         least = np.where(sizes > 0, sizes, np.inf).min(axis=1)
@@ -132,4 +133,5 @@ class ScreenedParse(Parser):
         with np.errstate(over="ignore", invalid="ignore"):
             losses = paid / units[:, None] - leaf_costs(grammar, whole, found.leaves)
             doubtful = _unproved(grammar, losses, leads) | (found.costs >= Quantised.zero)
-            return found._replace(costs=paid.sum(axis=1)), doubtful
+            costs = paid.sum(axis=1)
+            return found._replace(costs=costs), doubtful | (units == _LEAST_UNIT) & (costs > 0)

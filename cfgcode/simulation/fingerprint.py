@@ -1,16 +1,18 @@
-"""A name for a code that does not depend on what it is called."""
+"""A name for a code, whatever it is called. Result files hold it, so it must not change."""
 
 import hashlib
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cfgcode import limits
+from cfgcode.codes.labels import Bent
 from cfgcode.grammar.model import Grammar
-from cfgcode.grammar.rules import Affine, Computed
+from cfgcode.grammar.rules import Affine
 from cfgcode.grammar.tree import FIRST_BRANCH
+
+_MOST_LISTED = 2**26
 
 
 def fingerprint(code: Grammar) -> str:
@@ -30,9 +32,9 @@ def _parts(code: Grammar) -> Iterator[ArrayLike]:
     yield from (code.leaf_order, code.tree.level, () if code.generator is None else code.generator)
     for rules in number:
         if isinstance(rules, Affine):
-            yield list(repr(attrs.astuple(rules)).encode())
-        elif isinstance(rules, Computed):
-            yield from rules.formula()
+            yield list(repr((rules.choices, rules.left, rules.right, rules.offsets)).encode())
+        elif isinstance(rules, Bent):
+            yield from _bent_parts(rules)
         else:
             table = rules.table
             yield from (
@@ -41,3 +43,12 @@ def _parts(code: Grammar) -> Iterator[ArrayLike]:
                 table.right,
                 () if table.costs is None else table.costs.round(10),
             )
+
+
+def _bent_parts(rules: Bent) -> Iterator[ArrayLike]:
+    if max(2 * rules.states, min(rules.productions, 4**rules.choices)) > _MOST_LISTED:  # so it is cyclic
+        yield list(repr((rules.state_bits, rules.fixed, [field.bits for field in rules.fields])).encode())
+        return
+    left, right, row, table, choice = rules.formula()
+    starts, row = np.unique(row, return_inverse=True)
+    yield from (left, right, row * len(choice), table[starts[:, None] + choice], choice)

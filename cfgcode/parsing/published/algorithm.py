@@ -6,10 +6,11 @@ import numpy as np
 
 from cfgcode import limits
 from cfgcode.arrays import Floats
+from cfgcode.errors import TooLargeError
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Computed
 from cfgcode.grammar.tree import uses
-from cfgcode.parsing.charts import Found, Parser
+from cfgcode.parsing.charts import Found, Parser, leaf_costs
 from cfgcode.parsing.methods import parser_for
 from cfgcode.parsing.published.closed_form import PrefixPartitions, closed_form
 from cfgcode.parsing.published.computed import ComputedPartitions
@@ -58,10 +59,17 @@ class CoarseToFine(Parser):
         return Found(partitions.leaves()[None], None, np.array([bound]), partitions.operations, count)
 
     def _cut_short(self, values: Floats, operations: int, count: int, bound: float) -> Found:
-        """The algorithm holds no codeword until it ends, so the search's first dive supplies one."""
-        search = parser_for(
-            "search", self._grammar, 1, 1, max(self._memory, 2**26), False, values.__getitem__
-        )
-        found = search(values)
+        found = self._some_codeword(values)
         gaps = np.minimum(found.gaps, 0.0 if bound == np.inf else np.maximum(found.costs - bound, 0))
         return found._replace(operations=found.operations + operations, iterations=count, gaps=gaps)
+
+    def _some_codeword(self, values: Floats) -> Found:
+        """The algorithm holds none until it ends, so a search's first dive supplies one if it can."""
+        grammar, memory = self._grammar, max(self._memory, 2**26)
+        try:
+            return parser_for("search", grammar, 1, 1, memory, False, values.__getitem__)(values)
+        except TooLargeError:
+            if grammar.weighted:
+                raise
+        word = grammar.derivations.first_word[None]
+        return Found(word, None, leaf_costs(grammar, values, word).sum(axis=1), 0, gaps=np.inf)
