@@ -22,7 +22,7 @@ _PATIENCE = 3  # a word is handed over once it has had one part in this many of 
 _STAGE_OPERATIONS = 2**24
 _STAGE_STATES = 2**19
 # What part of a full parse a stage may be, and how many times cheaper one dive must then be to pay.
-_TRIES = ((4, 12), (16, 20))
+_TRIES = ((4, 8), (16, 16))
 _STAGE_CALL = 300_000  # the effort of bookkeeping for one stage in one round
 
 _BEAM_CALL, _BEAM_BIT = 100_000, 130  # the effort of a call, and of the narrowest beam for each bit and pass
