@@ -63,7 +63,9 @@ def test_the_published_algorithm_reaches_it_too(name):
 
 
 @pytest.mark.parametrize("method", ["search", "coarse-to-fine"])
-@pytest.mark.parametrize("limit", [{"budget": 20_000}, {"budget": 200_000}, {"memory": 100_000}], ids=str)
+@pytest.mark.parametrize(
+    "limit", [{"budget": 20_000}, {"budget": 200_000}, {"budget": 400_000}, {"memory": 100_000}], ids=str
+)
 @pytest.mark.parametrize(("name", "words"), [("rm:2,7", 12), ("rm:2,7,twist=cyclic", 3)])
 def test_a_search_cut_short_gives_a_codeword_and_a_true_bound(name, words, limit, method):
     code = cfgcode.load(name)

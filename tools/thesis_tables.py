@@ -5,6 +5,7 @@ from common import DOCS, markdown, noisy_words
 
 import cfgcode
 from cfgcode.errors import in_figures
+from cfgcode.limits import BUDGET
 
 WORDS, TRIALS_SHOWN, SIGMAS = 50, 12, (0.3, 0.5, 0.8, 1.0)
 PRINTED_OPERATIONS = {
@@ -76,7 +77,7 @@ def ratios() -> str:
         code = cfgcode.load(name)
         runs = [
             cfgcode.decode(
-                code, noisy_words(code, s, WORDS)[1], method="coarse-to-fine", threads=2, budget=10**12
+                code, noisy_words(code, s, WORDS)[1], method="coarse-to-fine", threads=2, budget=BUDGET
             )
             for s in SIGMAS
         ]

@@ -47,8 +47,6 @@ def command(
     name, _, listed = (sweep or "").partition("=")
     if errors or frames:
         rest |= {"errors": errors} | ({"frames": frames} if frames else {})
-    if rest["budget"] is None:
-        del rest["budget"]
     points: list[cfgcode.Point] = []
     try:
         with _progress(points) as progress:

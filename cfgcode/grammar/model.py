@@ -66,7 +66,7 @@ class Grammar:
     def size(self) -> int:
         """The number of codewords."""
         if self.uniform:
-            return 1 << self._total(lambda node: node.rules.choice_bits or 0)
+            return 1 << self.total(lambda node: node.rules.choice_bits or 0)
         return word_count(self.nodes)
 
     @property
@@ -82,7 +82,7 @@ class Grammar:
     @cached_property
     def operations(self) -> int:
         """The additions and comparisons of a full parse."""
-        return self._total(lambda node: node.operations)
+        return self.total(lambda node: node.operations)
 
     def encode(self, messages: ArrayLike) -> Bits:
         """The codewords, shaped (..., length), of messages shaped (..., dimension)."""
@@ -104,7 +104,7 @@ class Grammar:
     @cached_property
     def states(self) -> int:
         """The entries of a full chart."""
-        return self._total(lambda node: node.rules.states) + self.length * self.nodes[1].rules.states + 1
+        return self.total(lambda node: node.rules.states) + self.length * self.nodes[1].rules.states + 1
 
     @cached_property
     def distinct_rules(self) -> tuple[Rules, ...]:
@@ -157,6 +157,7 @@ class Grammar:
     def _uses(self) -> list[int]:
         return uses(self.nodes)
 
-    def _total(self, amount: Callable[[Node], int]) -> int:
+    def total(self, amount: Callable[[Node], int]) -> int:
+        """The sum of an amount over every branch of the tree."""
         branches = zip(self.nodes[FIRST_BRANCH:], self._uses[FIRST_BRANCH:])
         return sum(count * amount(node) for node, count in branches)

@@ -4,7 +4,7 @@ import math
 
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Affine, Rules
-from cfgcode.grammar.tree import FIRST_BRANCH, uses
+from cfgcode.grammar.tree import Node
 from cfgcode.kernels.charts import ROW_BYTES
 from cfgcode.kernels.tiles import directions
 
@@ -22,15 +22,15 @@ def _operation(rules: Rules) -> float:
 
 
 def _arithmetic(grammar: Grammar) -> float:
-    each = {rules: _operation(rules) for rules in grammar.distinct_rules}
-    branches = zip(grammar.nodes[FIRST_BRANCH:], uses(grammar.nodes)[FIRST_BRANCH:])
-    return sum(min(count * node.operations, 2**62) * each[node.rules] for node, count in branches)
+    picoseconds = {rules: round(1000 * _operation(rules)) for rules in grammar.distinct_rules}
+    return min(grammar.total(lambda node: node.operations * picoseconds[node.rules]), 2**80) / 1000
 
 
 def _tracing(grammar: Grammar) -> float:
-    below = list(zip(grammar.nodes, uses(grammar.nodes)))[FIRST_BRANCH:-1]
-    choices = sum(count * (node.rules.productions // node.rules.states - 1) for node, count in below)
-    return grammar.length * _LEAF + min(choices, 2**62) * _CHOICE
+    def rivals(node: Node) -> int:
+        return node.rules.productions // node.rules.states - 1
+
+    return grammar.length * _LEAF + min(grammar.total(rivals) - rivals(grammar.nodes[-1]), 2**62) * _CHOICE
 
 
 def sweep_effort(grammar: Grammar, wide: bool = True) -> float:

@@ -43,7 +43,7 @@ def _known_below(rules: Squared, level: int, k: int, carry_free: bool) -> int:
 
 
 def _lowest(mask: int) -> int:
-    return max((mask & -mask).bit_length() - 1, 0)
+    return gf2.span_of(mask)[0] if mask else 0
 
 
 def _schedule(levels: Sequence[Squared]) -> Iterator[list[int]]:

@@ -8,7 +8,7 @@ from cfgcode import limits
 from cfgcode.arrays import Floats
 from cfgcode.errors import TooLargeError, in_figures
 from cfgcode.grammar.model import Grammar
-from cfgcode.grammar.tree import uses
+from cfgcode.grammar.tree import Node
 from cfgcode.kernels import lowering
 from cfgcode.kernels.charts import SumProduct, borrowed
 from cfgcode.kernels.program import SIDE, transformable
@@ -47,14 +47,11 @@ def totals_for(grammar: Grammar, words: int, budget: int, memory: int) -> Callab
 
 
 def _transformed_operations(cosets: Cosets) -> int:
-    nodes = cosets.subcode.nodes
-    each = [
-        (3 * (node.rules.choice_bits or 0) + 2) * node.rules.states
-        if transformable(node.rules)
-        else node.operations
-        for node in nodes
-    ]
-    return sum(count * cost for count, cost in zip(uses(nodes), each)) << cosets.bits
+    def operations(node: Node) -> int:
+        rules = node.rules
+        return (3 * (rules.choice_bits or 0) + 2) * rules.states if transformable(rules) else node.operations
+
+    return cosets.subcode.total(operations) << cosets.bits
 
 
 def _best_split(grammar: Grammar, memory: int) -> Cosets | None:

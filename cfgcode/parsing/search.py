@@ -20,7 +20,7 @@ _FIRST_WORK = 2**17  # operations for each word and stage in the first round
 _WORK_GROWTH = 3.0
 _LEAST_WORK = 2**15  # what opening a block costs however small its grammar
 _MOST_OPENED = 2**15  # blocks at one stage in one round, over all words
-_UNSPENT = 3
+_UNSPENT = 3  # a word stops once one part in this many of its budget is left
 _PIECE_VALUES = 2**19
 # Memory is divided by these for the new pages of one round, all pages of a group, and those of one word.
 _ROUND_SHARE, _GROUP_SHARE, _WORD_SHARE = 16, 32, 4

@@ -12,7 +12,7 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Affine
 from cfgcode.grammar.tree import FIRST_BRANCH
 
-_MOST_LISTED = 2**26
+_MOST_LISTED = 2**26  # entries; larger bent rules are named by their fields
 
 
 def fingerprint(code: Grammar) -> str:

@@ -65,7 +65,7 @@ class Experiment:
     decoders: dict[str, str | Decoder]
     seed: int
     posterior: bool
-    budget: int
+    budget: int | None
     memory: int
 
     def run(self, job: Job) -> tuple[list[Row], str | None]:

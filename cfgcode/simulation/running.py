@@ -65,7 +65,7 @@ def simulate(
     workers: int | None = None,
     scheduler: Any = None,
     posterior: bool = False,
-    budget: int = limits.BUDGET,
+    budget: int | None = None,
     memory: int = limits.MEMORY,
     progress: Callable[[list[Point]], None] | None = None,
 ) -> list[Point]:
@@ -88,7 +88,7 @@ def simulate(
     if not code.dimension:
         raise InputError(f"{code.name} carries no message bits, so it has no error rate.")
     swept, channels = _channels(channel, ebn0, sweep)
-    trial = channels[0].at_rate(code.rate)  # fails now if it must, and compiles before the workers each would
+    trial = channels[0].at_rate(code.rate)  # decoding no words fails now if it must, not in every worker
     words = trial.transmit(code.encode(np.zeros((0, code.dimension))), 0)
     decode(code, words, trial, posterior=posterior, budget=budget, memory=memory)
     experiment = Experiment(

@@ -9,7 +9,6 @@ from cfgcode.arrays import Floats
 from cfgcode.errors import TooLargeError
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Computed
-from cfgcode.grammar.tree import uses
 from cfgcode.parsing.charts import Found, Parser, leaf_costs
 from cfgcode.parsing.methods import parser_for
 from cfgcode.parsing.published.closed_form import PrefixPartitions, closed_form
@@ -27,9 +26,7 @@ def partitioner(grammar: Grammar, memory: int, hierarchy: Hierarchy | None) -> C
         return lambda llrs: PrefixPartitions(grammar, layout, llrs)
     if hierarchy is None and all(isinstance(rules, Computed) for rules in grammar.distinct_rules):
         return lambda values: ComputedPartitions(grammar, values)
-    productions = sum(
-        count * node.rules.productions for count, node in zip(uses(grammar.nodes), grammar.nodes)
-    )
+    productions = grammar.total(lambda node: node.rules.productions)
     what = f"the published algorithm must list the productions of {grammar.name}, which takes {{}} bytes"
     limits.require(BYTES_PER_PRODUCTION * productions, memory, what, "Try method 'search'.")
     groups = groupings(grammar, hierarchy)
