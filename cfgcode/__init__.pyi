@@ -13,16 +13,17 @@ from .codes.loading import check, load, save
 from .codes.parity import parity
 from .codes.reed_muller import reed_muller
 from .codes.squaring import coset_partition, squaring, subcode_squaring
+from .decoding.decoder import Decoder
+from .decoding.functions import bit_llrs, decode, k_best, posterior_bounds, sample
+from .decoding.result import Result
 from .drawing.derivations import draw
 from .drawing.picture import Picture
 from .drawing.plots import plot
 from .errors import Error, InputError, TooLargeError
 from .grammar.model import Grammar
-from .grammar.summary import Info, info
-from .parsing.decoding import bit_llrs, decode, k_best, sample
-from .parsing.result import Result
 from .simulation.points import Point, read_results
 from .simulation.running import simulate
+from .summary import Info, info
 
 __all__ = [
     "AR1",
@@ -35,6 +36,7 @@ __all__ = [
     "OOK",
     "Burst",
     "Channel",
+    "Decoder",
     "Error",
     "Finding",
     "Grammar",
@@ -65,6 +67,7 @@ __all__ = [
     "load",
     "parity",
     "plot",
+    "posterior_bounds",
     "read_results",
     "reed_muller",
     "repetition",

@@ -58,8 +58,9 @@ def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
 
 def as_floats(values: ArrayLike, what: str, length: int | None = None) -> Floats:
     """`values` as float64, refusing NaN."""
-    array = as_real(values, what, length).astype(np.float64, copy=False)
-    if np.isnan(array.min(initial=0.0)):
+    given = as_real(values, what, length)
+    array = given.astype(np.float64, copy=False)
+    if given.dtype.kind == "f" and np.isnan(array.min(initial=0.0)):
         refuse_where(np.isnan(array), array, what, "expected a number. An erasure is the LLR 0.")
     return array
 
@@ -106,3 +107,11 @@ def as_matrix(values: ArrayLike, what: str) -> Bits:
     matrix = as_bits(values, what)
     require_matrix_shape(matrix.shape, what)
     return matrix.copy()
+
+
+def bit_costs(llrs: Floats) -> Floats:
+    """The costs of 0 and of 1 on a new last axis; the likelier costs nothing."""
+    costs = np.empty((*llrs.shape, 2))
+    np.maximum(-llrs, 0, out=costs[..., 0])
+    np.maximum(llrs, 0, out=costs[..., 1])
+    return costs

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import cfgcode
 
-LAYERS = """errors limits arrays gf2 files naming grammar cfg codes channels kernels parsing simulation
+LAYERS = """errors limits arrays gf2 files naming grammar cfg codes channels kernels method chart trellis search
+decoding summary simulation
 drawing graphs cli"""
 
 

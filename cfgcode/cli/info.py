@@ -42,6 +42,10 @@ def _as_text(facts: cfgcode.Info) -> list[str]:
         "distance": facts.distance or "none: there is one codeword",
         "operations": in_figures(facts.operations),
     } | {fact: f"unknown: {reason}" for fact, reason in facts.unknown.items()}
+    if facts.distance_bounds:
+        shown["distance"] = "at least {}; the lightest word found has weight {}".format(
+            *facts.distance_bounds
+        )
     levels: list[list[object]] = [
         [bits, nodes, *map(_count, counts)] for bits, nodes, *counts in facts.levels[: _MOST_LEVELS + 1]
     ]

@@ -1,13 +1,14 @@
 """A decoding's result as lines: for a pipe, as JSON, or as a table."""
 
+import math
 from typing import Any
 
 import attrs
 import numpy as np
 
 from cfgcode.arrays import Floats
-from cfgcode.cli.printing import bit_strings, json_line, table
-from cfgcode.parsing.result import Result
+from cfgcode.cli.printing import bit_strings, json_line, number_strings, table
+from cfgcode.decoding.result import Result
 
 
 def _shown_bits(result: Result, codewords: bool) -> list[str]:
@@ -16,11 +17,13 @@ def _shown_bits(result: Result, codewords: bool) -> list[str]:
     return bit_strings(np.where((known & ~result.impossible)[..., None], bits, np.uint8(2)))
 
 
-def plain_lines(result: Result, codewords: bool) -> list[str]:
+def plain_lines(result: Result, codewords: bool, bounds: Floats | None) -> list[str]:
     """A line for each word: its bits and posterior, and in a list the next bits and posterior, and so on."""
     cells = _shown_bits(result, codewords)
     if result.posterior is not None:
         cells = [f"{bits} {value!r}" for bits, value in zip(cells, result.posterior.ravel().tolist())]
+    if bounds is not None:
+        cells = [f"{bits} {ends}" for bits, ends in zip(cells, number_strings(bounds))]
     each = len(cells) // len(result.exact)
     return (
         cells
@@ -29,19 +32,19 @@ def plain_lines(result: Result, codewords: bool) -> list[str]:
     )
 
 
-def json_lines(result: Result, llrs: Floats | None) -> list[str]:
+def json_lines(result: Result, extras: dict[str, Floats]) -> list[str]:
     columns: dict[str, Any] = attrs.asdict(result, recurse=False)
     for name in ("codeword", "message"):
         columns[name] = np.array(bit_strings(columns[name]), object).reshape(result.exact.shape)
     columns["message"][~result.has_message] = None
-    columns |= {} if llrs is None else {"llrs": llrs}
+    columns |= extras
     values = (
         [None] * len(result.exact) if column is None else column.tolist() for column in columns.values()
     )
     return [json_line(dict(zip(columns, row))) for row in zip(*values)]
 
 
-def table_lines(result: Result, first: int, codewords: bool) -> list[str]:
+def table_lines(result: Result, first: int, codewords: bool, bounds: Floats | None) -> list[str]:
     verdicts = np.select([result.impossible, result.exact], ["impossible", "proved"], "not proved")
     columns = {
         "word": first + 1 + np.arange(result.exact.size) // (result.exact.size // len(result.exact)),
@@ -50,4 +53,8 @@ def table_lines(result: Result, first: int, codewords: bool) -> list[str]:
     }
     if result.posterior is not None:
         columns["posterior"] = [f"{value:.6g}" for value in result.posterior.ravel()]
+    if bounds is not None:  # rounded outward, so that what is shown still holds the posterior
+        columns["posterior within"] = [
+            f"{math.floor(low * 1e6) / 1e6:.6f} to {math.ceil(high * 1e6) / 1e6:.6f}" for low, high in bounds
+        ]
     return table(list(columns), zip(*columns.values()))

@@ -19,11 +19,14 @@ from cfgcode.grammar.rules import Affine
 _GOLAY_POLYNOMIAL = 0b101011100011
 
 
-def _cyclic(checks: Bits, extended: bool, name: str) -> Grammar:
+def _cyclic(checks: Bits, extended: bool, name: str, distance: int) -> Grammar:
+    """`distance` is odd, and no more than that of the code before it is extended."""
     generator = null_space(checks)
     if extended:
         generator = np.column_stack([generator, np.bitwise_xor.reduce(generator, axis=1)])
-    return attrs.evolve(compile_linear(generator, reorder=True), name=name)
+    return attrs.evolve(
+        compile_linear(generator, reorder=True), name=name, designed_distance=distance + extended
+    )
 
 
 def bch(length: int, dimension: int) -> Grammar:
@@ -53,7 +56,8 @@ def bch(length: int, dimension: int) -> Grammar:
     checks = np.concatenate(
         [gf2.unpack(field[np.arange(period) * j % period].tolist(), degree).T for j in used]
     )
-    return _cyclic(checks, length > period, f"{'e' * (length > period)}bch:{length},{dimension}")
+    distance = [*leaders, period][len(used)]  # the BCH bound: every power of α below this is a zero
+    return _cyclic(checks, length > period, f"{'e' * (length > period)}bch:{length},{dimension}", distance)
 
 
 def hamming(length: int, dimension: int) -> Grammar:
@@ -69,7 +73,7 @@ def golay(length: int = 24) -> Grammar:
     if length not in (23, 24):
         raise InputError(f"the Golay code has length 23 or 24, not {length}.")
     shifts = gf2.unpack([_GOLAY_POLYNOMIAL << shift for shift in range(12)], 23)
-    return _cyclic(null_space(shifts), length == 24, f"golay:{length}")
+    return _cyclic(null_space(shifts), length == 24, f"golay:{length}", 7)
 
 
 def repetition(length: int) -> Grammar:

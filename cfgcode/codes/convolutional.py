@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, as_bits, as_count
-from cfgcode.codes.linear import compile_linear
+from cfgcode.codes.linear import compile_now
 from cfgcode.codes.registers import Registers
 from cfgcode.errors import InputError
+from cfgcode.grammar.frames import Frame
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.quotients import ONE_STATE, View, restrict, views
 from cfgcode.grammar.rules import Affine
@@ -62,8 +63,9 @@ def convolutional(
     if end != "tailbite":
         link = cache(lambda outputs, free: _plain_link(registers, outputs, free))
         code = Grammar(_chain(link(outputs, step < steps) for step, outputs in enumerate(sent)))
+        code = attrs.evolve(code, frame=_frame(registers, steps, tail, pattern))
     elif any(registers.feedback) or sum(map(len, sent)) <= limits.MATRIX_SIDE // 8:
-        code = compile_linear(_tail_biting_generator(registers, sent))
+        code = compile_now(_tail_biting_generator(registers, sent))
     else:
         code = _tail_biting_chain(registers, sent)
     return attrs.evolve(code, name=_name(registers, bits, end, pattern if puncture is not None else None))
@@ -75,6 +77,14 @@ def _pattern(puncture: ArrayLike | None, outputs: int) -> list[tuple[int, ...]]:
     if matrix.ndim != 2 or len(matrix) != outputs or not matrix.size:
         raise InputError(f"puncture needs a row for each of the {outputs} outputs, as in 110/101.")
     return [tuple(np.flatnonzero(column).tolist()) for column in matrix.T]
+
+
+def _frame(registers: Registers, steps: int, tail: int, pattern: list[tuple[int, ...]]) -> Frame | None:
+    if registers.inputs > 1:
+        return None
+    period = np.array([[output in step for output in range(registers.outputs)] for step in pattern])
+    sent = None if period.all() else np.resize(period, (steps + tail) * registers.outputs)
+    return Frame(registers.memory, tuple(registers.taps[0]), registers.feedback[0], steps, tail, sent)
 
 
 def _name(registers: Registers, bits: int, end: str, pattern: list[tuple[int, ...]] | None) -> str:

@@ -1,7 +1,12 @@
 """Any binary linear code, from its generator or its parity-check matrix."""
 
-from itertools import chain
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import accumulate, islice
+from math import comb
+from typing import TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,13 +14,20 @@ from cfgcode import gf2
 from cfgcode.arrays import Bits, Ints, as_matrix
 from cfgcode.codes.minimal import minimal_nodes
 from cfgcode.codes.ordering import candidate_orders
-from cfgcode.codes.trees import cheapest_layout
+from cfgcode.codes.reed_muller import reed_muller
+from cfgcode.codes.trees import Layout, cheapest_layout
 from cfgcode.errors import InputError
-from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.model import Deferred, Grammar
+
+_SHORT = 32  # the best tree for so few bits is found in a moment
+_USABLE, _PROMISING = 2.0**34, 2.0**44  # operations on a tree that took no search
+_SAMPLED_ORDERS = 3
+
+Order: TypeAlias = Callable[[bool], Ints]  # given whether it may take a search itself
 
 
 def from_generator(generator: ArrayLike, *, reorder: bool = True) -> Grammar:
-    """The code whose `encode(m)` is `m @ generator % 2`, on the cheapest tree that is found.
+    """The code whose `encode(m)` is `m @ generator % 2`, on the cheapest tree found when one is needed.
 
     Unless `reorder` is false, other coordinate orders are tried too. The caller never sees them.
 
@@ -53,15 +65,66 @@ def null_space(matrix: Bits) -> Bits:
     return gf2.unpack(gf2.dual(gf2.pack(matrix), matrix.shape[1]), matrix.shape[1])
 
 
-def compile_linear(generator: Bits, order: Ints | None = None, reorder: bool = False) -> Grammar:
+def compile_linear(generator: Bits, order: Order | None = None, reorder: bool = False) -> Grammar:
     """The grammar of independent rows, with its leaves in `order` unless `reorder` finds a better."""
-    (dimension, length), checks = generator.shape, null_space(generator)
-    natural = np.arange(length)
-    orders = chain(
-        [natural if order is None else order], candidate_orders(generator, checks) if reorder else ()
-    )
-    layout = min(
-        (cheapest_layout(generator, checks, each) for each in orders), key=lambda each: each.operations
-    )
-    positions = None if (layout.order == natural).all() else layout.order
-    return Grammar(minimal_nodes(layout), f"linear({length},{dimension})", positions, generator)
+    dimension, length = generator.shape
+    return Grammar(_TreeSearch(generator, order, reorder), f"linear({length},{dimension})", None, generator)
+
+
+def compile_now(generator: Bits) -> Grammar:
+    """For a code whose bits are in a good order already, so that every method may use its tree."""
+    code = compile_linear(generator)
+    return Grammar(code.nodes, code.name, None, generator)
+
+
+@attrs.frozen(eq=False, slots=False)
+class _TreeSearch(Deferred):
+    generator: Bits
+    order: Order | None
+    reorder: bool
+
+    def _layout(self, order: Ints, thorough: bool) -> Layout:
+        return cheapest_layout(self.generator, self._checks, order, thorough)
+
+    @cached_property
+    def _checks(self) -> Bits:
+        return null_space(self.generator)
+
+    def _orders(self, thorough: bool) -> Iterator[Ints]:
+        yield np.arange(self.generator.shape[1]) if self.order is None else self.order(thorough)
+        if self.reorder:
+            yield from candidate_orders(self.generator, self._checks)
+
+    @cached_property
+    def grammar(self) -> Grammar:
+        layouts = (self._layout(order, True) for order in self._orders(True))
+        return _on(min(layouts, key=lambda each: each.operations))
+
+    @cached_property
+    def first_try(self) -> Grammar | None:
+        if self.generator.shape[1] <= _SHORT:
+            return self.grammar
+        if known := _as_reed_muller(self.generator):
+            return known
+        layout = self._layout(next(self._orders(False)), False)
+        return _on(layout) if layout.operations <= _USABLE else None
+
+    @cached_property
+    def promising(self) -> bool:
+        layouts = (self._layout(order, False) for order in islice(self._orders(True), _SAMPLED_ORDERS))
+        return any(layout.operations <= _PROMISING for layout in layouts)
+
+
+def _on(layout: Layout) -> Grammar:
+    in_order = (layout.order == np.arange(len(layout.order))).all()
+    return Grammar(minimal_nodes(layout), positions=None if in_order else layout.order)
+
+
+def _as_reed_muller(generator: Bits) -> Grammar | None:
+    dimension, length = generator.shape
+    m = length.bit_length() - 1
+    dimensions = list(accumulate(comb(m, r) for r in range(m + 1)))
+    if length != 1 << m or dimension not in dimensions:
+        return None
+    code = reed_muller(dimensions.index(dimension), m)
+    return code if (code.encode(code.messages.recover(generator)[0]) == generator).all() else None

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+from functools import lru_cache
 from pathlib import Path
 
 import attrs
@@ -88,7 +89,13 @@ def _holds_rules(path: Path) -> bool:
 
 
 def as_grammar(code: Grammar | PathLike) -> Grammar:
-    return code if isinstance(code, Grammar) else load(code)
+    """A name is compiled once, so that a loop which passes it each time keeps the code's plans."""
+    if isinstance(code, Grammar):
+        return code
+    return _named(code) if isinstance(code, str) and ":" in code and not os.path.exists(code) else load(code)
+
+
+_named = lru_cache(maxsize=4)(load)
 
 
 def check(grammar: PathLike) -> list[checking.Finding]:

@@ -25,5 +25,5 @@ def in_transmission_order(code: Grammar, tapped: bool) -> Grammar:
             "messages can be reordered. Write its rules in the order sent."
         )
     if tapped:
-        return tapped_matrix(code.encode(np.eye(code.dimension, dtype=np.uint8)), np.arange(code.length))
+        return tapped_matrix(code.encode(np.eye(code.dimension, dtype=np.uint8)), None)
     return compile_linear(generator_of(code))

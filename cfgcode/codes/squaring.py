@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, as_bits, as_matrix
 from cfgcode.cfg.reading import from_text
-from cfgcode.codes.linear import compile_linear
+from cfgcode.codes.linear import compile_now
 from cfgcode.codes.twists import TwistFunction, twists_by_size
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
@@ -133,7 +133,7 @@ def subcode_squaring(chain: Sequence[ArrayLike]) -> Grammar:
     codes = [np.concatenate(bases[index:]) for index in range(len(bases))]
     while len(codes) > 1:
         codes = [np.block([[outer, outer], [inner, 0 * inner]]) for outer, inner in pairwise(codes)]
-    return attrs.evolve(compile_linear(codes[0]), name="squaring")
+    return attrs.evolve(compile_now(codes[0]), name="squaring")
 
 
 def coset_partition(chain: Sequence[ArrayLike]) -> Bits:

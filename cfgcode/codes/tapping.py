@@ -4,7 +4,7 @@ Priors on message bits are then costs of leaves, and their LLRs are those of lea
 needs to know about messages.
 """
 
-from functools import cache
+from functools import cache, partial
 
 import attrs
 import numpy as np
@@ -26,7 +26,7 @@ def with_message_leaves(code: Grammar) -> Grammar:
             "matrix alone. Remove the weights and give the prior as LLRs, or use the code bits."
         )
     if code.generator is not None:
-        return tapped_matrix(code.generator, code.leaf_order)
+        return tapped_matrix(code.generator, code)
     if not code.uniform:
         raise InputError(
             f"the message bits of {code.name} have no LLRs or priors: at some node the symbols do not all "
@@ -36,12 +36,21 @@ def with_message_leaves(code: Grammar) -> Grammar:
     return _tapped_choices(code)
 
 
-def tapped_matrix(generator: Bits, order: Ints) -> Grammar:
-    """The code [G | I], each message bit beside the last code bit that is needed to know it."""
+def tapped_matrix(generator: Bits, ordered_as: Grammar | None) -> Grammar:
+    """The code [G | I]. Its code bits are in the order of another grammar's leaves, or as they are sent."""
     dimension, length = generator.shape
     limits.require(
         length + dimension, limits.MATRIX_SIDE, "code and message have {} bits", "Use the code bits."
     )
+    extended = np.hstack([generator, np.eye(dimension, dtype=np.uint8)])
+    return compile_linear(extended, partial(_tapped_order, generator, ordered_as))
+
+
+def _tapped_order(generator: Bits, ordered_as: Grammar | None, thorough: bool) -> Ints:
+    """Each message bit goes beside the last code bit that is needed to know it."""
+    dimension, length = generator.shape
+    at_hand = ordered_as is not None and (thorough or not ordered_as.deferred)
+    order = ordered_as.leaf_order if ordered_as and at_hand else np.arange(length)
     ordered = generator[:, order]
     inverse = gf2.unpack(gf2.Echelon(gf2.pack(ordered)).inverse(length), dimension)
     checks = gf2.Echelon(modulo=gf2.pack(null_space(ordered)))
@@ -50,8 +59,7 @@ def tapped_matrix(generator: Bits, order: Ints) -> Grammar:
     for column in np.flatnonzero(ordered.sum(axis=0) == 1):
         ends[ordered[:, column].argmax()] = column + 0.5
     every = np.concatenate([order, length + np.arange(dimension)])
-    extended = np.hstack([generator, np.eye(dimension, dtype=np.uint8)])
-    return compile_linear(extended, every[np.argsort([*range(length), *ends], kind="stable")])
+    return every[np.argsort([*range(length), *ends], kind="stable")]
 
 
 def _tapped_choices(code: Grammar) -> Grammar:

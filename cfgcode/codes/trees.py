@@ -38,8 +38,8 @@ def branch_spans(length: int, cut: Cut) -> Iterator[tuple[int, int, int]]:
             pending += [(start, middle), (middle, stop)]
 
 
-def cheapest_layout(generator: Bits, checks: Bits, order: Ints) -> Layout:
-    """The best tree whose leaves are the coordinates in `order`."""
+def cheapest_layout(generator: Bits, checks: Bits, order: Ints, thorough: bool = True) -> Layout:
+    """The best tree whose leaves are the coordinates in `order`; unless `thorough`, the better of two."""
     length = len(order)
     rows, duals = (gf2.minimal_spans(gf2.pack(matrix[:, order])) for matrix in (generator, checks))
     shortened, dual_shortened = _rows_inside(rows, length), _rows_inside(duals, length)
@@ -51,7 +51,8 @@ def cheapest_layout(generator: Bits, checks: Bits, order: Ints) -> Layout:
         each = np.ldexp(2.0, np.minimum(choices, _MOST_BITS)) - 1
         return np.asarray(np.ldexp(each, np.minimum(states, _MOST_BITS)))
 
-    operations, cut = (_best_of_all if length <= _LONGEST_OPTIMISED else _chain_or_balanced)(length, cost)
+    search = _best_of_all if thorough and length <= _LONGEST_OPTIMISED else _chain_or_balanced
+    operations, cut = search(length, cost)
     return Layout(operations, order, duals, cut)
 
 
@@ -79,5 +80,7 @@ def _best_of_all(length: int, cost: Callable[[Ints, Ints, Ints], Floats]) -> tup
 
 def _chain_or_balanced(length: int, cost: Callable[[Ints, Ints, Ints], Floats]) -> tuple[float, Cut]:
     cuts: list[Cut] = [lambda start, stop: (start + stop + 1) // 2, lambda start, _: start + 1]
-    balanced, chain = (float(cost(*np.array(list(branch_spans(length, cut))).T).sum()) for cut in cuts)
+    balanced, chain = (
+        float(cost(*np.array(list(branch_spans(length, cut)), int).reshape(-1, 3).T).sum()) for cut in cuts
+    )
     return (chain, cuts[1]) if chain < min(balanced, _HOPELESS) else (balanced, cuts[0])

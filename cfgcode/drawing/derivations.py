@@ -10,13 +10,13 @@ from cfgcode import limits
 from cfgcode.arrays import Bits, Floats, as_count, as_real
 from cfgcode.channels.base import ERASURE
 from cfgcode.codes.loading import as_grammar
+from cfgcode.decoding.functions import decode
+from cfgcode.decoding.problem import ChannelLike, Code, Problem
 from cfgcode.drawing.layout import Item, Look, add_tree, canvas, visible
 from cfgcode.drawing.picture import Picture
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import spans
-from cfgcode.parsing.decoding import decode
-from cfgcode.parsing.problem import ChannelLike, Code, Problem
 
 _WIDEST = 64
 _LONGEST_NAME = 16
@@ -137,7 +137,7 @@ def _derivation(bits: _Bits, title: str, depth: int | None) -> Picture:
 
 
 def _refinement(bits: _Bits, problem: Problem, depth: int | None) -> Picture:
-    from cfgcode.parsing.published.algorithm import iterations, partitioner
+    from cfgcode.search.published.method import iterations, partitioner
 
     if problem.markov:
         raise InputError("a refinement is drawn for memoryless channels only. Draw the derivation instead.")

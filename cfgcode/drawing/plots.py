@@ -4,6 +4,7 @@ import logging
 import os
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
 from cfgcode.files.text import PathLike
+from cfgcode.simulation.bound import normal_approximation
 from cfgcode.simulation.points import ML, Point, interval, position, read_results
 from cfgcode.simulation.rows import cell_of, real, records
 
@@ -31,12 +33,14 @@ def plot(
     published: PathLike | None = None,
     ber: bool = False,
     calibration: bool = False,
+    bound: bool = False,
 ) -> "Figure":
     """A matplotlib figure of result files or points, saved to `output` if that is given.
 
     It shows frame error rates with 95% intervals, or with `ber` bit error rates, or with `calibration`
     the posterior against the share decoded rightly. `published` is a CSV file to lay over the curves,
-    with the columns code, ebn0 (or ebn0_db) and fer.
+    with the columns code, ebn0 (or ebn0_db) and fer. `bound` adds the normal approximation to the best
+    code of each length and dimension.
     """
     from matplotlib.figure import Figure
 
@@ -47,13 +51,13 @@ def plot(
         raise InputError(f"{output}: the name must end in one of .{', .'.join(_FORMATS)}.")
     if not points:
         raise InputError("there are no results to plot. Run simulate first.")
-    if published and (ber or calibration):
-        raise InputError("a published table has frame error rates, so it goes on their plot only.")
+    if (published or bound) and (ber or calibration):
+        raise InputError("a published table or a bound has frame error rates, so it goes on their plot only.")
     figure = Figure(figsize=(7, 4.8), layout="constrained")
     if calibration:
         _calibration(figure.add_subplot(), points)
     else:
-        _rates(figure, points, ber, published)
+        _rates(figure, points, ber, published, bound)
     for axes in figure.axes:
         axes.grid(which="both", alpha=0.25)
         for text in axes.legend(fontsize=9).get_texts():
@@ -80,7 +84,7 @@ def _curves(points: list[Point]) -> dict[tuple[str, str], list[Point]]:
     return curves
 
 
-def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike | None) -> None:
+def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike | None, bound: bool) -> None:
     curves = _curves(points)
     names = list(dict.fromkeys(axis for axis, _ in curves))
     panels = dict(zip(names, figure.subplots(1, len(names), sharey=True, squeeze=False)[0]))
@@ -95,6 +99,28 @@ def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike
         if "ebn0" not in panels:
             raise InputError("a published table is over Eb/N0, but none of these results is.")
         _overlay(panels["ebn0"], published, colours)
+    if bound:
+        if "ebn0" not in panels:
+            raise InputError(
+                "the bound is for the Gaussian channel, but none of these results is over Eb/N0."
+            )
+        _bounds(panels["ebn0"], points)
+
+
+def _bounds(axes: Any, points: list[Point]) -> None:
+    ebn0s = defaultdict(list)
+    for point in points:
+        if point.ebn0 is not None and point.esn0 is not None:
+            length = round(point.dimension * 10 ** ((point.ebn0 - point.esn0) / 10))
+            ebn0s[length, point.dimension].append(point.ebn0)
+    bottom = axes.get_ylim()[0]
+    for (size, own), dashes in zip(ebn0s.items(), cycle(("--", ":", "-."))):
+        x, label = (
+            np.linspace(min(own) - 0.1, max(own) + 0.1),
+            "best ({},{}), normal approximation".format(*size),
+        )
+        axes.plot(x, normal_approximation(*size, x), dashes, color="black", linewidth=1, label=label)
+    axes.set_ylim(bottom=bottom)
 
 
 def _curve(axes: Any, label: str, curve: list[Point], ber: bool, colour: str, marker: str) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, Ints
-from cfgcode.errors import InputError
+from cfgcode.errors import InputError, TooLargeError
 from cfgcode.grammar.counting import at_root, fold
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Table
@@ -44,17 +44,35 @@ def linear_basis(code: Grammar) -> tuple[int, ...] | None:
 
 def is_coset(code: Grammar) -> bool:
     """Whether the code is a linear one plus a fixed word, perhaps zero."""
-    if code.affine:
+    if code.affine or code.generator is not None:
         return True
     return code.size.bit_count() == 1 and code.dimension == len(code.derived(affine_hull)[1])
 
 
 def is_linear(code: Grammar) -> bool:
     """Whether sums of codewords are codewords."""
+    if code.generator is not None:
+        return True
     if not code.affine:
         return is_coset(code) and linear_basis(code) is not None
     # Only the squaring compiler gives offsets, and a coset of its own is never the linear code.
     return not any(any(getattr(rules, "offsets", ())) for rules in code.distinct_rules)
+
+
+def matrix_form(code: Grammar) -> tuple[Bits, Bits, bool] | None:
+    """A generator and an offset of a coset, and whether they give its messages too; None for other codes."""
+    if code.generator is not None:
+        return code.generator, np.zeros(code.length, np.uint8), True
+    if code.affine:
+        words = code.encode(np.eye(code.dimension + 1, code.dimension, dtype=np.uint8))
+        return words[:-1] ^ words[-1], words[-1], True
+    try:
+        if not is_coset(code):
+            return None
+    except TooLargeError:
+        return None
+    word, basis = code.derived(affine_hull)
+    return gf2.unpack(basis, code.length), gf2.unpack([word], code.length)[0], False
 
 
 def generator_of(code: Grammar) -> Bits:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from cfgcode.arrays import Bits, Ints, as_bits, as_rows
 from cfgcode.errors import InputError
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
+from cfgcode.grammar.frames import Frame
 from cfgcode.grammar.messages import (
     ChoiceMessages,
     MatrixMessages,
@@ -22,11 +24,29 @@ from cfgcode.grammar.messages import (
     RankedMessages,
 )
 from cfgcode.grammar.rules import Affine, Rules
-from cfgcode.grammar.tree import FIRST_BRANCH, Node, Tree, spans, unfold, uses
+from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node, Tree, spans, unfold, uses
 
 T = TypeVar("T")
 
 _LONGEST_MULTIPLIED = 2048  # up to this length a matrix encodes faster than a walk over the tree
+
+
+class Deferred(ABC):
+    """The tree of a code that is known by its generator matrix. Finding it is put off until it is needed."""
+
+    @property
+    @abstractmethod
+    def grammar(self) -> Grammar: ...
+
+    @property
+    @abstractmethod
+    def first_try(self) -> Grammar | None:
+        """The same code on a tree that takes no search, if there is one of any use."""
+
+    @property
+    @abstractmethod
+    def promising(self) -> bool:
+        """Whether the search might find a tree whose chart fits in memory."""
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -44,11 +64,13 @@ class Grammar:
     array([0, 1, 0, 0, 1, 1, 0, 1], dtype=uint8)
     """
 
-    nodes: Sequence[Node]  # children first; the root is last
+    _nodes: Sequence[Node] | Deferred
     name: str = "grammar"
-    positions: Ints | None = None  # the codeword's bit at each leaf, where that is not left to right
+    _positions: Ints | None = None
     generator: Bits | None = None  # the message map, where messages do not choose productions
     proved_distance: int | None = None  # where the construction guarantees it
+    designed_distance: int = 1  # or guarantees at least so much
+    frame: Frame | None = None  # where the code is the frames of one shift register
 
     def __repr__(self) -> str:
         return f"<Grammar {self.name}: length {self.length}, dimension {self.dimension}>"
@@ -57,19 +79,35 @@ class Grammar:
         """Pickle the code without what was derived from it."""
         return Grammar, attrs.astuple(self, recurse=False)
 
+    @property
+    def deferred(self) -> Deferred | None:
+        return self._nodes if isinstance(self._nodes, Deferred) else None
+
+    @cached_property
+    def nodes(self) -> Sequence[Node]:
+        """Children first; the root is last."""
+        return self._nodes.grammar.nodes if isinstance(self._nodes, Deferred) else self._nodes
+
+    @property
+    def positions(self) -> Ints | None:
+        """The codeword's bit at each leaf, where that is not left to right."""
+        return self.deferred.grammar.positions if self.deferred else self._positions
+
     @cached_property
     def length(self) -> int:
         """The bits in a codeword."""
-        return spans(self.nodes)[-1]
+        return spans(self.nodes)[-1] if self.generator is None else int(self.generator.shape[1])
 
     @cached_property
     def size(self) -> int:
         """The number of codewords."""
+        if self.generator is not None:
+            return 1 << len(self.generator)
         if self.uniform:
             return 1 << self.total(lambda node: node.rules.choice_bits or 0)
         return word_count(self.nodes)
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         """The bits in a message: log2 of the size, rounded down."""
         return self.size.bit_length() - 1
@@ -118,11 +156,16 @@ class Grammar:
     @cached_property
     def affine(self) -> bool:
         """Whether the rules make it a linear code, or a coset of one, by their very form."""
-        return all(isinstance(rules, Affine) for rules in self.distinct_rules)
+        return bool(self.deferred) or all(isinstance(rules, Affine) for rules in self.distinct_rules)
 
     @cached_property
     def weighted(self) -> bool:
-        return any(rules.weighted for rules in self.distinct_rules)
+        return not self.deferred and any(rules.weighted for rules in self.distinct_rules)
+
+    @property
+    def llr_leaves(self) -> bool:
+        """Whether a leaf is a plain bit, whose costs one LLR gives."""
+        return bool(self.deferred) or self.nodes[BIT].rules.states == 2
 
     @property
     def leaf_order(self) -> Ints:

@@ -126,6 +126,26 @@ class Table(Rules):
         production = self.first.item(state) + choice
         return self.left.item(production), self.right.item(production)
 
+    @cached_property
+    def _by_children(self) -> tuple[int, Ints, Ints, Ints] | None:
+        """The pairs of children as sorted numbers, with the state and the choice of each, if none repeats."""
+        shift = int(self.right.max()).bit_length()
+        pairs, production = np.unique(self.left.astype(np.int64) << shift | self.right, return_index=True)
+        owner = self.owner[production]
+        return (
+            (shift, pairs, owner, production - self.first[owner]) if len(pairs) == self.productions else None
+        )
+
+    @property
+    def invertible(self) -> bool:
+        return self._by_children is not None
+
+    def parent(self, left: Ints, right: Ints) -> tuple[Ints, Ints]:
+        assert self._by_children is not None
+        shift, pairs, states, choices = self._by_children
+        found = np.searchsorted(pairs[:-1], left.astype(np.int64) << shift | right)
+        return states[found], choices[found]
+
 
 class Computed(Rules):
     """Rules with 2^state_bits states of 2^choices productions each, which need never be listed."""

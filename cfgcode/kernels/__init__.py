@@ -1,1 +1,1 @@
-"""The compiled inner loops, and the flat programs that they run. Importing any of them imports numba."""
+"""What all kernels share. A *kernel* is a function that numba compiles to machine code."""

@@ -1,18 +1,13 @@
-"""How kernels are compiled, and where their machine code is kept."""
+"""The decorators that compile a function. Compiled code may use only its own folder and this one."""
 
-import hashlib
-import logging
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba import extending
+from numba.core import types
 
-logger = logging.getLogger(__name__)
+from cfgcode.kernels.caching import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,64 +15,38 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _homes() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, "cfgcode")
-    yield Path(__file__).with_name("__pycache__")
-    user = (
-        os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    )
-    yield Path(user, "cfgcode")
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A folder named for all the kernels' source: numba itself misses an edit in another file."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    for home in _homes():
-        folder = home / f"kernels-{hashlib.sha256(sources).hexdigest()[:12]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
 def kernel(function: F) -> F:
     """Compile a function that Python calls, keeping the result on disk where that is possible."""
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = before
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(F, dispatcher)
 
 
-def helper(function: F) -> F:
-    """Compile a function that only kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+def helper(function: F, inline: bool = False) -> F:
+    """Compile a function that only kernels call.
+
+    Left alone, numba would compile it again for each constant and each width of integer that it is passed.
+    """
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    template = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+    dispatcher.get_call_template = lambda kinds, named: template(tuple(map(widened, kinds)), named)
+    return cast(F, dispatcher)
 
 
 def inlined(function: F) -> F:
     """A helper small enough that a call would cost more than it does."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return helper(function, inline=True)
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Tells the user once why there is a wait."""
-
-    given = False
-
-    def on_start(self, happening: Any) -> None:
-        if not self.given and happening.data["dispatcher"].py_func.__module__.startswith(__package__):
-            self.given = True
-            kept = "once" if _cache_folder() else "on every run; set NUMBA_CACHE_DIR to a writable folder"
-            logger.warning("compiling kernels for this processor, which takes some seconds, %s.", kept)
-
-    def on_end(self, happening: Any) -> None:
-        pass
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    """An operation written in LLVM. `definition` maps its arguments' types to a signature and an emitter."""
+    return extending.intrinsic(definition)
 
 
-event.register("numba:compile", _Notice())
+def with_constants(definition: Callable[..., Any]) -> Any:
+    """An intrinsic that sees the values of its constant arguments, such as a number of lanes."""
+    return extending.intrinsic(prefer_literal=True)(definition)

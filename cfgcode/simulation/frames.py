@@ -11,9 +11,9 @@ import numpy as np
 from cfgcode.arrays import Bits, Flags, Floats
 from cfgcode.channels.base import Channel
 from cfgcode.channels.memoryless import AWGN, LLR
+from cfgcode.decoding.functions import decode, sample
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
-from cfgcode.parsing.decoding import decode, sample
 from cfgcode.simulation.decoders import BUILT_IN, Decoder, outcome
 from cfgcode.simulation.points import ML
 from cfgcode.simulation.rows import BINS, Row

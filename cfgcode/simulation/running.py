@@ -13,10 +13,10 @@ from cfgcode.arrays import as_count, as_floats
 from cfgcode.channels.base import Channel
 from cfgcode.channels.names import channel as channel_of
 from cfgcode.codes.loading import as_grammar
+from cfgcode.decoding.functions import decode
+from cfgcode.decoding.problem import Code
 from cfgcode.errors import InputError
 from cfgcode.files.text import PathLike
-from cfgcode.parsing.decoding import decode
-from cfgcode.parsing.problem import Code
 from cfgcode.simulation.decoders import Decoders, resolved
 from cfgcode.simulation.executors import Executor, Pending, executor
 from cfgcode.simulation.fingerprint import fingerprint

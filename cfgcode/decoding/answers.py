@@ -1,0 +1,136 @@
+"""Gathering what methods find, piece by piece and one after another, into a `Result`."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfgcode.arrays import Floats, Ints
+from cfgcode.decoding.problem import Problem
+from cfgcode.decoding.result import Result
+from cfgcode.kernels.threads import in_pieces
+from cfgcode.method import Found, Method, Task
+
+_PIECE_VALUES = 2**17
+
+
+@cache
+def _reuse_freed_memory() -> None:
+    """Until glibc has freed one large block, it hands the arrays of every piece back to the system.
+
+    Faulting them in again takes a fifth of a large batch's time. This block is never touched.
+    """
+    np.empty(30_000_000, np.uint8)
+
+
+class Answers:
+    """The best codewords so far, a row each. A list has `listed` rows for each received word."""
+
+    def __init__(self, problem: Problem, threads: int, listed: int | None = None) -> None:
+        self._problem, self._threads, self._listed, self._each = problem, threads, listed, listed or 1
+        code, rows = problem.code, problem.count * self._each
+        _reuse_freed_memory()
+        self._codewords = np.empty((rows, code.length), np.uint8)
+        self._messages, self._has_message = np.empty((rows, code.dimension), np.uint8), np.empty(rows, bool)
+        self._operations, self._iterations = np.empty(rows, np.int64), np.empty(rows, np.int64)
+        self.costs, self._gaps = np.empty(rows), np.empty(rows)
+        self._waiting: Ints | None = None  # the words that are not proved; None before any are tried
+
+    @property
+    def waiting(self) -> int:
+        return self._problem.count if self._waiting is None else len(self._waiting)
+
+    def first_waiting(self, count: int) -> Floats:
+        return self._problem.values(slice(count) if self._waiting is None else self._waiting[:count])
+
+    def ask(self, method: Method, task: Task) -> None:
+        """Give the waiting words to a method."""
+        problem, waiting, each = self._problem, self._waiting, self._each
+        own = method.grammar is problem.code
+        task = task._replace(with_messages=own)
+
+        def work(piece: slice) -> None:
+            found = method.run(problem.values(piece if waiting is None else waiting[piece]), task)
+            found = found if own else found._replace(choices=None, messages=None)
+            if waiting is None:
+                rows = slice(piece.start * each, piece.stop * each)
+                self._set(rows, found)
+                self._operations[rows], self._iterations[rows] = found.operations, found.iterations
+                self._gaps[rows] = found.gaps
+            else:
+                self._improve((each * waiting[piece, None] + np.arange(each)).ravel(), found)
+
+        # Small batches are cut finer, so that every thread has some.
+        piece = min(method.piece(task), 32 * max(1, -(-self.waiting // (32 * self._threads))))
+        in_pieces(work, self.waiting, piece, self._threads)
+        self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
+
+    def _set(self, rows: slice | Ints, found: Found) -> None:
+        self._codewords[rows] = codewords = self._problem.codewords(found.leaves)
+        self.costs[rows] = found.costs
+        self._messages[rows], self._has_message[rows] = (
+            self._problem.code.messages.recover(codewords, found.choices)
+            if found.messages is None
+            else (found.messages, True)
+        )
+
+    def _improve(self, rows: Ints, found: Found) -> None:
+        """Keep the better codeword, and the higher of the two lower bounds."""
+        proved = np.broadcast_to(np.equal(found.gaps, 0), len(rows))
+        floors = np.maximum(_floors(self.costs[rows], self._gaps[rows]), _floors(found.costs, found.gaps))
+        better = proved | (found.costs < self.costs[rows])
+        if better.all():
+            self._set(rows, found)
+        elif better.any():
+            choices, messages = (
+                None if each is None else each[better] for each in (found.choices, found.messages)
+            )
+            self._set(
+                rows[better], Found(found.leaves[better], choices, found.costs[better], 0, messages=messages)
+            )
+        gaps = np.subtract(self.costs[rows], floors, out=np.zeros(len(rows)), where=~proved)
+        self._gaps[rows] = np.maximum(gaps, 0)
+        self._operations[rows] += found.operations
+        self._iterations[rows] += found.iterations
+
+    def posteriors(self, totals: Callable[[Floats], Floats], operations: int) -> Floats:
+        """`totals` gives ln of each word's total probability, in so many operations."""
+        problem, costs = self._problem, self.costs.reshape(-1, self._each)
+        posteriors = np.empty_like(costs)
+
+        def work(words: slice) -> None:
+            logs = np.where(costs[words] == np.inf, 0, totals(problem.values(words))[:, None])
+            posteriors[words] = np.exp(np.minimum(-costs[words] - logs, 0))
+
+        piece = min(
+            _PIECE_VALUES // problem.grammar.length,
+            2**30 // max(operations, 1),
+            problem.count // self._threads,
+        )
+        in_pieces(work, problem.count, 8 * (1 + piece // 8), self._threads)
+        return self.shaped(posteriors.ravel())  # type: ignore[no-any-return]
+
+    def shaped(self, rows: NDArray[Any]) -> Any:
+        shape = self._problem.shape if self._listed is None else (*self._problem.shape, self._listed)
+        return rows if len(shape) == 1 else rows.reshape((*shape, *rows.shape[1:]))[()]
+
+    def result(self, posterior: Floats | None) -> Result:
+        proved, endless = self._gaps == 0, self.costs == np.inf
+        return Result(
+            codeword=self.shaped(self._codewords),
+            message=self.shaped(self._messages),
+            posterior=posterior,
+            exact=self.shaped(proved & ~endless),
+            gap=self.shaped(self._gaps),
+            impossible=self.shaped(proved & endless),
+            has_message=self.shaped(self._has_message),
+            operations=self.shaped(self._operations),
+            iterations=self.shaped(self._iterations),
+        )
+
+
+def _floors(costs: Floats, gaps: Floats | float) -> Floats:
+    """What no codeword can cost less than."""
+    return np.asarray(np.subtract(costs, gaps, out=np.zeros(len(costs)), where=np.isfinite(gaps)))

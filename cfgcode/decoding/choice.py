@@ -1,0 +1,103 @@
+"""Which method takes a batch next.
+
+Searches come first, as they finish easy words for next to nothing. Each may spend on a word a share of what
+the method after it would, and hands on the words that it has not proved by then. The cheapest parse ends the
+line, if one fits in the memory and the budget.
+"""
+
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.arrays import Floats
+from cfgcode.chart import lowering
+from cfgcode.chart.full import FullParse
+from cfgcode.chart.running import require_fit
+from cfgcode.chart.screening import ScreenedParse
+from cfgcode.grammar.model import Grammar
+from cfgcode.method import Method, Task
+from cfgcode.search.beams.method import BeamSearch
+from cfgcode.search.blocks.method import BlockSearch
+from cfgcode.search.punctured.method import PuncturedSearch
+from cfgcode.trellis.method import Viterbi
+
+PARSES: list[type[Method]] = [FullParse, ScreenedParse, Viterbi]
+SEARCHES: list[type[Method]] = [PuncturedSearch, BlockSearch, BeamSearch]  # in the order tried
+
+TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, lest a hopeless search take all
+_WORTH = {"auto": 2.0, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
+
+
+class Step(NamedTuple):
+    method: Method
+    task: Task
+    rival: float = (
+        0.0  # the next method's nanoseconds a word, if this one is to be tried before it is trusted
+    )
+
+    def pays(self, first_words: Floats) -> bool:
+        """Whether a search saves more time than it takes on some of a batch."""
+        found = self.method.run(first_words, self.task)
+        return bool(np.mean(found.operations) / self.method.speed < np.mean(found.gaps == 0) * self.rival)
+
+
+def next_step(
+    grammar: Grammar, name: str, words: int, budget: int, memory: int, taken: tuple[Step, ...]
+) -> Step | None:
+    """What to do with the words that the steps `taken` have left unproved. `name` is the user's method."""
+    if name == "cky":
+        require_fit(grammar, memory, "a full parse", "Try method 'search', a smaller code, or more memory.")
+        return Step(grammar.derived(FullParse, memory), Task(words, budget))
+    left = budget - sum(step.task.budget for step in taken if not step.task.last)
+    if taken and taken[-1].task.last:
+        return _on_best_tree(grammar, words, budget, memory, taken[-1].method)
+    searches, parses = grammar.derived(_methods, memory)
+    parse = next((each for each in sorted(parses, key=lambda each: each.cost(words)) if each.applies), None)
+    line = [parse] if parse else []
+    for search in reversed(searches[searches.index(taken[-1].method) + 1 if taken else 0 :]):
+        if (not line or search.cost(words) * _WORTH[name] <= line[0].cost(words)) and search.applies:
+            line.insert(0, search)
+    if parse and (taken or len(line) > 1) and parse.grammar.operations > budget:
+        line.pop()
+    if parse not in line and searches[0] not in line[-1:] and searches[0].applies:
+        line.append(searches[0])  # it ends with the best word that can be had
+    if not line:
+        remedy = "No search is of use on it either. Try a smaller or thinned code, or more memory."
+        require_fit(grammar, memory, "a full parse", remedy)
+    method, *rest = line
+    tried = method is searches[0] and words >= LEAST_TRIED and name == "auto" and bool(rest)
+    if rest:
+        patience = method.speed * (method.cost(words) + method.patience * rest[0].cost(words))
+        left = left * 3 // 4 if rest == searches[:1] else min(int(patience), left // 2)
+    return Step(method, Task(words, max(left, 1), last=not rest), rest[0].cost(words) if tried else 0.0)
+
+
+def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]:
+    """Where finding the tree was put off, the methods that need one get a tree that is at hand, if any is."""
+    tree = grammar.deferred.first_try if grammar.deferred else grammar
+    if tree:
+        tree.derived(lowering.check)
+
+    def made(kinds: list[type[Method]]) -> list[Method]:
+        grammars = (tree if kind.needs_tree else grammar for kind in kinds)
+        return [own.derived(kind, memory) for kind, own in zip(kinds, grammars) if own]
+
+    # A search of the tree gains nothing from one that merely splits the bits as given, nor from another.
+    structured = not grammar.deferred or (tree is not None and tree.proved_distance)
+    on_tree = (search for search in made(SEARCHES[1:]) if structured and search.applies)
+    return [*made(SEARCHES[:1]), *islice(on_tree, 1)], made(PARSES)
+
+
+def _on_best_tree(grammar: Grammar, words: int, budget: int, memory: int, failed: Method) -> Step | None:
+    """The tree that was put off may have a chart that fits. Finding it takes a good part of a full budget."""
+    if (
+        not grammar.deferred
+        or budget < limits.BUDGET // 4
+        or type(failed) in PARSES
+        or not grammar.deferred.promising
+    ):
+        return None
+    parse = grammar.derived(FullParse, memory)
+    return Step(parse, Task(words, budget)) if parse.applies and grammar.operations <= budget else None

@@ -1,0 +1,128 @@
+"""A code, a channel and received words, as one grammar and the costs of its leaves."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cfgcode.arrays import Bits, Floats, Ints, as_floats, as_real, bit_costs
+from cfgcode.channels.base import Channel, Markov, Memoryless
+from cfgcode.channels.memoryless import LLR
+from cfgcode.channels.names import channel as channel_of
+from cfgcode.codes.loading import as_grammar
+from cfgcode.codes.reordering import in_transmission_order
+from cfgcode.codes.tapping import with_message_leaves
+from cfgcode.errors import InputError
+from cfgcode.files.text import PathLike
+from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.products import CARRIED_BITS, with_neighbours
+
+Code: TypeAlias = Grammar | PathLike
+ChannelLike: TypeAlias = Channel | str | None
+
+_NO_CHANNEL = LLR()
+_PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
+
+
+def _extended(code: Grammar, markov: bool, tapped: bool) -> Grammar:
+    return with_neighbours(in_transmission_order(code, tapped)) if markov else with_message_leaves(code)
+
+
+class Problem:
+    """`grammar` is what to parse: the code, with leaves for its message if needed, times the channel."""
+
+    def __init__(
+        self,
+        code: Code,
+        received: ArrayLike,
+        channel: ChannelLike,
+        prior: ArrayLike | None,
+        tapped: bool = False,
+    ) -> None:
+        self.code = as_grammar(code)
+        self.channel = _NO_CHANNEL if channel is None else channel_of(channel, self.code)
+        self.markov, self.tapped = isinstance(self.channel, Markov), tapped or prior is not None
+        array, self.shape = self._shaped(received)
+        self.count = math.prod(self.shape)
+        if channel is None and _only_bits(array):
+            raise InputError(
+                "received holds only the integers 0 and 1, which look like bits and not LLRs. "
+                "Pass the channel 'hard' or 'bsc:p=0.05'; or 'llr', if they are LLRs."
+            )
+        self._given = array
+        self._received = array.reshape(self.count, self.code.length, *self.channel.symbol_shape)
+        self._prior = self._priors(prior)
+        plain = not self.markov and not self.tapped
+        self.grammar = self.code if plain else self.code.derived(_extended, self.markov, self.tapped)
+
+    def _shaped(self, received: ArrayLike) -> tuple[NDArray[Any], tuple[int, ...]]:
+        word = (self.code.length, *self.channel.symbol_shape)
+        array = as_real(received, "received", word[0] if len(word) == 1 else None)
+        if array.shape[-len(word) :] != word:
+            raise InputError(
+                f"received: the {self.channel} channel needs a shape ending in {word}, not {array.shape}."
+            )
+        return array, array.shape[: -len(word)]
+
+    def _priors(self, prior: ArrayLike | None) -> Floats:
+        dimension = self.code.dimension if self.tapped else 0
+        if prior is None:
+            return np.zeros((self.count, dimension))
+        llrs = as_floats(prior, "prior", dimension)
+        try:
+            return np.broadcast_to(llrs, (*self.shape, dimension)).reshape(self.count, dimension)
+        except ValueError:
+            message = f"prior: its shape {llrs.shape} does not fit words of shape {self.shape}."
+            raise InputError(f"{message} Give one row, or one for each word.") from None
+
+    def require_probabilities(self, what: str) -> None:
+        if not self.channel.has_probabilities:
+            raise InputError(
+                f"the {self.channel} channel has no error rate, so there is no {what}. Use bsc:p=0.05."
+            )
+
+    def values(self, words: slice | Ints, with_prior: bool = True) -> Floats:
+        """The leaves of some words, as the kernels take them: an LLR each, or a cost for each state."""
+        try:
+            return self._values(words, with_prior)
+        except InputError:
+            self.channel.checked(self._given)  # to name the place in the whole batch, not in this piece
+            raise
+
+    def _values(self, words: slice | Ints, with_prior: bool) -> Floats:
+        received, prior = self._received[words], self._prior[words]
+        prior = prior if with_prior else np.zeros_like(prior)
+        if isinstance(self.channel, Memoryless):
+            llrs = self.channel.llrs(received)
+            return writable(np.hstack([llrs, prior]) if self.tapped else llrs)
+        assert isinstance(self.channel, Markov)
+        pairs = self.channel.costs(received)
+        pairs = pairs.reshape(-1, 4).T.copy()
+        least = pairs.min(axis=0)
+        pairs -= np.where(np.isinf(least), 0, least)
+        costs = np.full(
+            (len(received), self.grammar.length, 2, 2, 2), np.inf
+        )  # by bit, bit before and last bit
+        for (before, bit), pair in zip(np.ndindex(2, 2), pairs):
+            costs[:, : self.code.length, bit, before, bit] = pair.reshape(len(received), -1)
+        costs[:, self.code.length :] = bit_costs(prior)[..., None, None] + _PASSING
+        return costs.reshape(len(received), -1)
+
+    def codewords(self, leaves: Bits) -> Bits:
+        """The codewords in the states of derivations' leaves."""
+        own = leaves[:, : self.code.length]
+        return own >> np.uint8(CARRIED_BITS) if self.markov else own
+
+
+def _only_bits(array: NDArray[Any]) -> bool:
+    return bool(
+        array.dtype.kind in "biu"
+        and array.size
+        and all(0 <= part.min() <= part.max() <= 1 for part in (array.flat[:64], array))
+    )
+
+
+def writable(values: NDArray[Any]) -> NDArray[Any]:
+    """`values` in the one layout for which kernels are compiled. No kernel writes to it."""
+    return values if values.flags.carray else np.array(values, order="C")

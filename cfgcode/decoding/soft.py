@@ -1,0 +1,37 @@
+"""Bit LLRs for a whole batch."""
+
+import numpy as np
+
+from cfgcode.arrays import Flags, Floats
+from cfgcode.chart.charts import SumProduct
+from cfgcode.chart.running import goes_wide, piece_for, require_fit
+from cfgcode.chart.sums import leaf_llrs
+from cfgcode.decoding.problem import Problem
+from cfgcode.decoding.settings import Settings
+from cfgcode.kernels.threads import in_pieces
+
+
+def soft_outputs(
+    problem: Problem, settings: Settings, of_message: bool, extrinsic: bool, max_log: bool
+) -> tuple[Floats, Flags]:
+    """The LLRs, and which words are impossible."""
+    grammar, code, memory = problem.grammar, problem.code, settings.memory
+    require_fit(grammar, memory, "finding the bit LLRs", "Use a smaller or thinned code, or more memory.", 2)
+    wide = goes_wide(grammar, problem.count, memory, 2)
+    leaves = slice(code.length, None) if of_message else slice(code.length)
+    found = np.empty((problem.count, code.dimension if of_message else code.length))
+    impossible = np.empty(problem.count, bool)
+
+    def work(words: slice) -> None:
+        values = problem.values(words)
+        own = problem.values(words, with_prior=False) if problem.markov and extrinsic else values
+        llrs, impossible[words] = leaf_llrs(grammar, values, own, wide, max_log)
+        if not (problem.markov or extrinsic):
+            with np.errstate(invalid="ignore", over="ignore"):
+                llrs += values
+        found[words] = llrs[:, leaves]
+        found[words][impossible[words]] = 0
+
+    piece = piece_for(grammar, SumProduct.lanes() if wide else 1)
+    in_pieces(work, problem.count, max(piece // 4 // 8 * 8, min(piece, 8)), settings.threads)
+    return found.reshape(*problem.shape, found.shape[1]), impossible

@@ -1,0 +1,128 @@
+"""Taking a problem through its methods. Importing this loads numba."""
+
+import contextlib
+
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.arrays import Floats
+from cfgcode.chart.lists import ChartLists
+from cfgcode.chart.posterior import Totals, totals_for
+from cfgcode.decoding.answers import Answers
+from cfgcode.decoding.choice import TRIED, Step, next_step
+from cfgcode.decoding.problem import Problem
+from cfgcode.decoding.result import Result
+from cfgcode.decoding.settings import Settings
+from cfgcode.errors import TooLargeError
+from cfgcode.grammar.model import Grammar
+from cfgcode.kernels.threads import in_pieces
+from cfgcode.method import Shortcut, Task
+from cfgcode.search.punctured.method import PuncturedSearch
+
+_CHEAP_SUM = 2**30  # operations
+_CHEAP_LIST = 2**22  # operations of a chart that lists faster than a search would
+_SOME_MEMORY = 2**26
+
+
+def _roughly(words: int) -> int:
+    """Batches of about one size are treated alike, so that few plans are kept."""
+    return max(words, 1) if words <= 8 else 1 << min((words - 1).bit_length(), 16)
+
+
+def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
+    if settings.method == "coarse-to-fine":
+        return None
+    step = code.derived(next_step, settings.method, 1, settings.budget, settings.memory, ())
+    return step.method.shortcut(step.task) if step and step.method.grammar is code else None
+
+
+def _follow(answers: Answers, grammar: Grammar, method: str, budget: int, memory: int) -> None:
+    taken: tuple[Step, ...] = ()
+    while (answers.waiting or not taken) and (
+        step := grammar.derived(next_step, method, _roughly(answers.waiting), budget, memory, taken)
+    ):
+        if not step.rival or step.pays(answers.first_waiting(TRIED)):
+            answers.ask(step.method, step.task)
+        taken = *taken, step
+
+
+def _best(problem: Problem, settings: Settings) -> Answers:
+    answers, grammar = Answers(problem, settings.threads), problem.grammar
+    if settings.method != "coarse-to-fine":
+        _follow(answers, grammar, settings.method, settings.budget, settings.memory)
+        return answers
+    from cfgcode.search.published.method import CoarseToFine
+
+    answers.ask(CoarseToFine(grammar, settings.memory, settings.hierarchy), Task(1, settings.budget))
+    if answers.waiting:  # a search's first try gives a better word, if the code has one
+        with contextlib.suppress(TooLargeError):
+            _follow(answers, grammar, "search", 1, max(settings.memory, _SOME_MEMORY))
+    return answers
+
+
+def best(problem: Problem, settings: Settings, posterior: bool) -> Result:
+    budget = max(settings.budget, limits.BUDGET)
+    totals = totals_for(problem.grammar, problem.count, budget, settings.memory) if posterior else None
+    answers = _best(problem, settings)
+    return answers.result(totals and answers.posteriors(*totals))
+
+
+def _totals_if_any(problem: Problem, budget: int, memory: int) -> Totals | None:
+    try:
+        return totals_for(problem.grammar, problem.count, budget, memory)
+    except TooLargeError:
+        return None
+
+
+def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
+    """The `count` best codewords of each word, or with `rng` as many random ones."""
+    grammar, memory = problem.grammar, settings.memory
+    answers, task = (
+        Answers(problem, 1 if rng else settings.threads, count),
+        Task(problem.count, settings.budget),
+    )
+    chart, search = ChartLists(grammar, memory, count, rng), PuncturedSearch(grammar, memory, count)
+    has_tree = not grammar.deferred or grammar.deferred.promising
+    has_chart = has_tree and chart.applies
+    if rng is None and not (has_chart and grammar.operations <= _CHEAP_LIST) and search.applies:
+        limits.require(
+            3 * count * (grammar.length + 64),
+            memory,
+            f"a list of {count} takes {{}} bytes a word",
+            "Ask for fewer.",
+        )
+        has_chart = has_chart and grammar.operations <= settings.budget
+        patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
+        answers.ask(search, task._replace(budget=patience, last=not has_chart))
+    else:
+        chart.require_fit()
+        has_tree = has_chart = True
+    if has_chart:
+        answers.ask(chart, task)
+    summed = has_tree and problem.channel.has_probabilities
+    totals = _totals_if_any(problem, limits.BUDGET, memory) if summed else None
+    return answers.result(totals and answers.posteriors(*totals))
+
+
+def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floats, Floats]:
+    """The posterior itself where its sum is cheap, or where there is no other way."""
+    grammar, memory = problem.grammar, settings.memory
+    search, totals = grammar.derived(PuncturedSearch, memory), None
+    if not grammar.deferred or grammar.deferred.first_try:
+        totals = _totals_if_any(problem, min(settings.budget, _CHEAP_SUM), memory)
+    if totals is None and not search.applies:
+        totals = totals_for(grammar, problem.count, max(settings.budget, limits.BUDGET), memory)
+    answers, found = _best(problem, settings), np.zeros((problem.count, 2))
+    if totals:
+        posteriors = answers.posteriors(*totals)
+        return posteriors, posteriors.copy()
+    possible = np.flatnonzero(answers.costs < np.inf)
+
+    def work(piece: slice) -> None:
+        words = possible[piece]
+        found[words] = search.posterior_bounds(
+            problem.values(words), answers.costs[words], tolerance, settings.budget
+        )
+
+    in_pieces(work, len(possible), 16, settings.threads)
+    return answers.shaped(found[:, 0].copy()), answers.shaped(found[:, 1].copy())

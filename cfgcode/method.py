@@ -1,0 +1,71 @@
+"""What every way of finding the best derivation offers. `decoding/choice` lists them and picks among them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple, TypeAlias
+
+from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.grammar.model import Grammar
+
+TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
+
+# From one contiguous word, which may hold NaN, to its proved codeword, message, operations and iterations.
+# None sends the word the usual way.
+Shortcut: TypeAlias = Callable[[Floats], tuple[Bits, Bits, float, float] | None]
+
+
+class Task(NamedTuple):
+    """The terms on which some words are given to a method."""
+
+    words: int  # how many there are in all, of which one call may see a piece
+    budget: int  # operations for each, which binds a search but not a parse
+    with_messages: bool = False  # whether `choices` or `messages` would be of use
+    last: bool = True  # whether no other method will take the words left unproved
+
+
+class Found(NamedTuple):
+    """The best derivations that a method found, a row each. Each is real, however early the method stopped."""
+
+    leaves: Bits
+    choices: Ints | None
+    costs: Floats
+    operations: Ints | int
+    iterations: Ints | int = 1
+    gaps: Floats | float = 0.0  # how much cheaper another derivation might be
+    messages: Bits | None = None
+
+
+class Method(ABC):
+    """A method for one grammar. It plans on first use, and threads may share it.
+
+    What it finds for a word depends on that word and the task alone.
+    """
+
+    needs_tree: ClassVar[bool] = True
+    speed: ClassVar[float]  # of a search: operations in a nanosecond, roughly
+    patience: ClassVar[float] = 1 / 3  # and what share of the next method's time it may risk on a word
+    grammar: Grammar
+    memory: int
+
+    def __init__(self, grammar: Grammar, memory: int) -> None:
+        self.grammar, self.memory = grammar, memory
+
+    @property
+    @abstractmethod
+    def applies(self) -> bool: ...
+
+    @abstractmethod
+    def cost(self, words: int) -> float:
+        """Nanoseconds for each of so many words, within a factor of two; for a search, if they are easy."""
+
+    @abstractmethod
+    def piece(self, task: Task) -> int:
+        """How many words to give it at once."""
+
+    @abstractmethod
+    def run(self, values: Floats, task: Task) -> Found:
+        """`values` has a row for each word: an LLR for each leaf, or a cost for each state of each leaf."""
+
+    def shortcut(self, task: Task) -> Shortcut | None:
+        """A way to decode a single word without the cost of making a batch of it, if there is one."""
+        return None

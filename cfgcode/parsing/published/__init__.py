@@ -1,1 +1,0 @@
-"""The coarse-to-fine algorithm as published (thesis chapter 4), written to be read."""

@@ -1,0 +1,57 @@
+"""The contract that every method keeps, checked by enumeration."""
+
+from functools import cache
+
+import numpy as np
+import oracle
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cfgcode
+from cfgcode import limits
+from cfgcode.decoding.choice import PARSES, SEARCHES
+from cfgcode.method import Task
+from cfgcode.search.published.method import CoarseToFine
+
+METHODS = [*PARSES, *SEARCHES, CoarseToFine]
+LISTED = [*oracle.NAMED, "rm:2,5,twist=cyclic,thin=2", "conv:171,133,bits=9", "golay", "plain 3", "matrix 5"]
+TOO_MANY_TO_LIST = ["rm:2,7", "rm:2,7,coset=987654321"]
+
+
+@cache
+def case(name):
+    """A code, awkward words, and their least costs."""
+    if name in TOO_MANY_TO_LIST:
+        code = cfgcode.load(name)
+        llrs = oracle.awkward_llrs(code, 2)
+        return code, llrs, oracle.discrepancy(llrs, cfgcode.decode(code, llrs, method="cky").codeword)
+    book = oracle.book(name)
+    llrs = oracle.awkward_llrs(book.code, 2)
+    llrs = np.vstack([llrs, np.sign(llrs[4:6]) * np.inf, np.zeros(book.code.length), llrs[2:4].round()])
+    return book.code, llrs, -book.scores(llrs).max(axis=1)
+
+
+@pytest.mark.parametrize("budget", [1, 50_000, limits.BUDGET])
+@pytest.mark.parametrize("kind", METHODS, ids=lambda kind: kind.__name__)
+def test_a_method_gives_real_words_true_gaps_and_the_same_in_any_company(kind, budget):
+    served = 0
+    for name in LISTED + TOO_MANY_TO_LIST * (kind is not CoarseToFine):
+        code, llrs, least = case(name)
+        if not (method := kind(code, limits.MEMORY)).applies:
+            continue
+        served += 1
+        task = Task(len(llrs), budget, with_messages=True)
+        assert 0 < method.cost(len(llrs)) < np.inf
+        together = method.run(llrs[: method.piece(task)], task)
+        for index, word in enumerate(llrs):
+            found = method.run(word[None], task)
+            (cost,), (gap,) = found.costs, np.ravel(found.gaps)
+            assert_allclose(cost, oracle.discrepancy(word, found.leaves[0]), rtol=1e-11, err_msg=name)
+            assert gap == np.inf or cost <= (least[index] + gap) * (1 + 1e-11), name
+            assert gap == 0 or (budget < limits.BUDGET and kind not in PARSES), name
+            messages, mapped = code.messages.recover(found.leaves, found.choices)
+            messages = messages if found.messages is None else found.messages
+            assert_array_equal(code.encode(messages)[mapped], found.leaves[mapped], name)
+            if index < len(together.costs):
+                assert_allclose(together.costs[index], cost, rtol=1e-11, err_msg=name)
+    assert served >= 2
