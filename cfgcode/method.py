@@ -24,7 +24,7 @@ class Task(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The best derivations that a method found, a row each. Each is real, however early the method stopped."""
+    """The best derivations that a method found, a row each. Each is real, however early it stopped."""
 
     leaves: Bits
     choices: Ints | None

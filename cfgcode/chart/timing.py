@@ -1,4 +1,4 @@
-"""Roughly how many nanoseconds a parse takes. The figures are round ones for a desktop core with 2 MB of cache."""
+"""Roughly how many nanoseconds a parse takes. The figures are round ones, for a desktop core."""
 
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.target import VECTOR_BYTES

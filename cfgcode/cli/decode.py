@@ -21,8 +21,8 @@ logger = logging.getLogger(__name__)
 
 _LIST_VALUES = 2**22
 _UNPROVED = (
-    "were not proved within the limits; each is the best codeword found, and --json gives its gap. Less noise "
-    "helps most, and then more --budget and --memory. A long sparse code is work for belief propagation"
+    "were not proved within the limits; each is the best codeword found, and --json gives its gap. Less "
+    "noise helps most, and then more --budget and --memory. A long sparse code is work for belief propagation"
 )
 _IMPOSSIBLE = "are impossible: no codeword can have given them"
 _UNMAPPED = "decode to a codeword that no message maps to. --codewords shows them"

@@ -1,6 +1,6 @@
 """Viterbi's algorithm: the full parse of a convolutional code, without the chart.
 
-Every step of a shift register has the same *butterflies*: states 2j and 2j + 1 both go on to j or to j + half.
+Every step of a shift register has the same *butterflies*: states 2j and 2j + 1 both go on to j or j + half.
 So a vector can hold the costs of many states of one frame, as well as of one state of many frames. Only one
 step's costs are kept, and one bit for each state and step says which way was better.
 

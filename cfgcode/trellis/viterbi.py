@@ -130,7 +130,7 @@ def viterbi(
     messages: Bits,
     costs: Floats,
 ) -> None:
-    """Decode frames of LLRs in the type of the tables, adding to `costs`. A group's LLRs go at the end of `room`."""
+    """Decode frames of LLRs in the tables' type, adding to `costs`. `room` ends with a group's LLRs."""
     group, length = len(tables.group), values.shape[1]
     by_position = room[len(room) - group * length :]
     for first in range(0, len(values), group):

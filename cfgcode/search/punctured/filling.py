@@ -75,7 +75,7 @@ def _leading_bits(a: int, b: int, c: int) -> int:
 
 @helper
 def _pass(work: Workspace, source: int, target: int, size: int, first: int) -> None:
-    """Three free bits at once. They link eight vectors, which are lined up so that each step is lane by lane."""
+    """Three free bits at once. They link eight vectors, lined up so that each step is lane by lane."""
     chart = work.chart
     (a, p), (b, q), (c, r) = (
         _free_bit(work, first, size),

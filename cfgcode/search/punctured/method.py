@@ -115,19 +115,12 @@ class PuncturedSearch(Method):
             np.empty((rows, form.dimension), np.uint8),
             np.empty((rows, w.REPORT)),
         )
+        flat = found.codewords.ravel(), found.messages.ravel(), found.reports.ravel()
         slow = budget > _QUICK or (last and form.dimension**2 * form.length > 2**28)
         while done < len(llrs):
             checkpoint()
             work.budget = budget
-            call = partial(
-                w.decode_words,
-                work.address,
-                llrs.ravel(),
-                done,
-                float(_QUICK),
-                last,
-                *(each.ravel() for each in found),
-            )
+            call = partial(w.decode_words, work.address, llrs.ravel(), done, float(_QUICK), last, *flat)
             done = _stoppable(work, call) if slow else call()
             if done < 0:
                 as_floats(llrs, "received")
@@ -146,7 +139,7 @@ class PuncturedSearch(Method):
 
     @contextlib.contextmanager
     def _workspace(self, chart_bytes: int) -> Iterator[Workspace]:
-        """Those with a small chart are used again; but not after an error, as a kernel may still be in one."""
+        """One with a small chart is used again; but not after an error, as a kernel may still be in it."""
         spare = self._spare if chart_bytes == _QUICK_CHART else []
         try:
             work = spare.pop()

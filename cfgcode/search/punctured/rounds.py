@@ -129,7 +129,7 @@ def _try_split(work: Workspace, allowance: float) -> bool:
 
 @helper
 def _shuffle(work: Workspace, allowance: float) -> None:
-    """A small search with random weights. The count of operations is the seed, so a word always fares alike."""
+    """A small search with random weights, seeded by the operations so that a word always fares alike."""
     random = int(work.operations)
     for bit in range(work.length):
         random = random * 6364136223846793005 + 1442695040888963407
@@ -212,7 +212,7 @@ def _start(work: Workspace) -> None:
 
 @helper
 def search(work: Workspace, last_resort: bool) -> None:
-    """Find the best codewords of the word that was read, and raise the floor to the goal if the budget allows.
+    """Find the best codewords of the word read, and raise the floor to the goal if the budget allows.
 
     If no other method will follow, an unproved word is at least as good as order-2 statistics make it.
     """
