@@ -36,11 +36,12 @@ def in_figures(count: int) -> str:
 
 
 def in_bytes(count: int) -> str:
-    """A size in memory, in the unit that suits it.
+    """A size in memory, in the unit that suits it. It is rounded up, so that to ask for it is enough.
 
-    >>> in_bytes(1_500_000)
-    '1.5 MB'
+    >>> in_bytes(1_500_000), in_bytes(1_500_001)
+    ('1.5 MB', '1.51 MB')
     """
+    count += -count % 10 ** max(len(str(count)) - 3, 0) if count < 1000**5 else 0
     for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB")):
         if count < 1000 ** (power + 1):
             return f"{count / 1000**power:.3g} {unit}"

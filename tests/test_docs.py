@@ -27,11 +27,7 @@ def run_console(block):
         done = subprocess.run(
             command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}, check=False
         )
-        notes = [
-            line
-            for line in done.stderr.splitlines(True)
-            if not line.startswith(("note: compiling", "Fontconfig"))
-        ]
+        notes = [line for line in done.stderr.splitlines(True) if not line.startswith("note: compiling")]
         printed = "".join(notes) + done.stdout
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"$ {command}\n{printed}"
         assert done.returncode in (0, 1) or "error:" in expected

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     import lark
 
 # A name is anything but punctuation that has a meaning, so that every script can be written.
-_NAME = r"""(?:[^\s'"|\[\]#%\\→⟶-]|-(?!-*>))++"""
-_SPACE = r"(?:[^\S\n]|\\[^\S\n]*+(?:#[^\n]*+)?\n)"  # a backslash continues the line
+# Nothing that follows a repetition here can fail, so none is ever taken back.
+_NAME = r"""(?:[^\s'"|\[\]#%\\→⟶-]+|-(?!-*>))+"""
+_SPACE = r"(?:[^\S\n]|\\[^\S\n]*(?:#[^\n]*)?\n)"  # a backslash continues the line
 _QUOTED = r"""'[^'\n]*'|"[^"\n]*["]"""
 _WEIGHT = r"\[[^\]\n]*\]"
-_BODY = rf"(?:{_SPACE}|{_NAME}|{_QUOTED})*+(?:{_WEIGHT}{_SPACE}*+)?"
+_BODY = rf"(?:{_SPACE}|{_NAME}|{_QUOTED})*(?:{_WEIGHT}{_SPACE}*)?"
 
 # All the alternatives on a line are one token, from the arrow or bar on: lark's time goes by the token.
 _SYNTAX = rf"""
@@ -31,15 +32,16 @@ rule: NAME ALTERNATIVES _END
 more: FURTHER _END
 directive: DIRECTIVE NAME* _END
 
-ALTERNATIVES: /(?:-+>|→|⟶){_BODY}(?:[|]{_BODY})*+/
-FURTHER: /(?:[|]{_BODY})++/
+ALTERNATIVES: /(?:-+>|→|⟶){_BODY}(?:[|]{_BODY})*/
+FURTHER: /(?:[|]{_BODY})+/
 DIRECTIVE: /%[ \t]*\w*/
 NAME: /{_NAME}/
 _END: "\n"
 %ignore /{_SPACE}+/
 %ignore /#[^\n]*/
 """
-_ITEM = re.compile(rf"{_SPACE}*+(?:({_NAME})|({_QUOTED})|({_WEIGHT})|([|]|\Z))")
+_ITEM = re.compile(rf"{_SPACE}*(?:({_NAME})|({_QUOTED})|({_WEIGHT})|([|]|\Z))")
+_NLTK_TITLE = re.compile(r"\A(\s*)Grammar with \d+ productions \(start state = (\S+)\)")
 _BITS = re.compile("[01]*")
 _FEATURES = re.compile(r"\[[^\]]*[=?+][^\]]*[^\W\d_]|\[[^\W\d_]+\s*=")
 _FEATURE_GRAMMAR = "this is a feature grammar, not a binary code. Use plain symbols and the bits '0' and '1'."
@@ -78,6 +80,7 @@ def parse(lines: list[str], file: str) -> Source:
     alternatives = text.count("|") + text.count("->") + text.count("→")
     limits.require(alternatives, limits.RULES, f"{file}: about {{}} alternatives", "Use a smaller grammar.")
     source = Source(file, text.split("\n"))
+    text = _NLTK_TITLE.sub(r"\1%start \2", text)  # as NLTK prints a grammar
     try:
         statements: Any = _parser().parse(text)
     except lark.UnexpectedInput as error:

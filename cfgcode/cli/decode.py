@@ -111,5 +111,3 @@ def command(
                 words += len(part)
     for note, count in (+notes).items():
         logger.warning("%d of %d words %s.", count, words, note)
-    if not words:
-        logger.warning("there were no words to decode.")

@@ -10,7 +10,7 @@ import click
 import cfgcode
 from cfgcode import limits
 from cfgcode.errors import in_bytes
-from cfgcode.files.words import WordFile
+from cfgcode.files.words import FORMATS, WordFile
 
 Command: TypeAlias = Callable[..., None]
 
@@ -73,9 +73,7 @@ def words(command: Command) -> Command:
     """FILE and the options that say how to read it, passed on as `file`."""
 
     @click.argument("file", required=False)
-    @click.option(
-        "--format", type=_choice("text", "npy", "mat", "float32"), help="Of FILE, if its name does not say."
-    )
+    @click.option("--format", type=_choice(*FORMATS), help="Of FILE, if its name does not say.")
     @click.option("--variable", metavar="NAME", help="The array to read from a .mat file.")
     @click.option("--layout", type=_choice("rows", "columns"), help="Where the words of an array lie.")
     @flag("--decimal-comma", "Every comma in FILE is a decimal point.")

@@ -5,14 +5,13 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from cfgcode.arrays import Bits, Floats
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
-from cfgcode.files.words import BINARY_SUFFIXES
+from cfgcode.files.words import format_by_name
 
 _DIGITS = np.frombuffer(b"01?", np.uint8)
 _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
@@ -21,7 +20,7 @@ _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 @contextlib.contextmanager
 def printer(path: str | None) -> Iterator[Callable[[Iterable[str]], None]]:
     """A function that writes lines to standard output, or to a file that is replaced if all goes well."""
-    if path and Path(path).suffix.lower() in BINARY_SUFFIXES:
+    if format_by_name(path) not in ("text", "hex"):
         raise InputError(f"{path}: the output is text, and that ending would say otherwise. Use .txt.")
     with (
         contextlib.nullcontext(sys.stdout.buffer) if path in (None, "-") else replacing(path or "") as stream

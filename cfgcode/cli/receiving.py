@@ -10,8 +10,9 @@ from cfgcode.arrays import Floats
 from cfgcode.channels.base import ERASURE, Channel
 from cfgcode.channels.memoryless import LLR, Hard
 from cfgcode.errors import InputError
+from cfgcode.files.batches import Batch
 from cfgcode.files.text import place_of
-from cfgcode.files.words import Batch, WordFile
+from cfgcode.files.words import WordFile
 
 logger = logging.getLogger(__name__)
 

@@ -89,14 +89,20 @@ def values_of(text: str, flag: str) -> list[float]:
 def _progress(points: list[cfgcode.Point]) -> Iterator[Callable[[list[cfgcode.Point]], None]]:
     """A function that keeps `points` up to date, and on a terminal shows the one that has changed."""
     from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
     from rich.text import Text
+
+    spinner = Spinner("dots", "starting")
 
     def update(latest: list[cfgcode.Point]) -> None:
         for point in {each for each in latest if each.decoder == ML} - set(points):
-            status.update(Text(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames"))
+            spinner.text = Text(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames")
         points[:] = latest
 
-    with Console(stderr=True, quiet=not sys.stderr.isatty()).status("starting") as status:
+    # Rich takes over what a decoder prints. That is right only for what goes to the same terminal.
+    shown = Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
+    with shown if sys.stderr.isatty() else contextlib.nullcontext():
         yield update
 
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, as_bits, as_count
 from cfgcode.codes.linear import compile_now
-from cfgcode.codes.registers import Registers
+from cfgcode.codes.registers import Registers, needed_lengths
+from cfgcode.codes.taps import warn_of_other_base
 from cfgcode.errors import InputError
 from cfgcode.grammar.frames import Frame
 from cfgcode.grammar.model import Grammar
@@ -43,12 +44,21 @@ def convolutional(
     The arguments are those of MATLAB's `poly2trellis`: `taps` has a row for each input and a
     polynomial for each output, whose top bit taps the newest input; `feedback` and `constraint` have
     a value for each input. `end` is "zero", "truncate" or "tailbite". `puncture` has a row for each
-    output and a column for each step of its period, with 1 to send; it runs on through the tail.
+    output and a column for each step of its period, with 1 to send, or is MATLAB's vector of those
+    columns in turn; it runs on through the tail.
 
     >>> convolutional([0o7, 0o5], bits=3).encode([1, 0, 0])
     array([1, 1, 1, 0, 1, 1, 0, 0, 0, 0], dtype=uint8)
     """
-    registers, bits = Registers.of(taps, feedback, constraint), as_count(bits, "bits")
+    registers = Registers.of(taps, feedback, constraint)
+    warn_of_other_base(registers.taps, "d")
+    return frames_of(registers, bits, end, puncture)
+
+
+def frames_of(
+    registers: Registers, bits: int, end: str = "zero", puncture: ArrayLike | None = None
+) -> Grammar:
+    bits = as_count(bits, "bits")
     steps, spare = divmod(bits, registers.inputs)
     if spare:
         raise InputError(f"the encoder takes {registers.inputs} bits a step, so bits={bits} does not divide.")
@@ -74,8 +84,13 @@ def convolutional(
 def _pattern(puncture: ArrayLike | None, outputs: int) -> list[tuple[int, ...]]:
     """The outputs sent at each step of the period."""
     matrix = np.ones((outputs, 1), np.uint8) if puncture is None else as_bits(puncture, "puncture")
+    if matrix.shape[:-1] in ((), (1,)) and matrix.size % outputs == 0:
+        matrix = matrix.reshape(-1, outputs).T
     if matrix.ndim != 2 or len(matrix) != outputs or not matrix.size:
-        raise InputError(f"puncture needs a row for each of the {outputs} outputs, as in 110/101.")
+        raise InputError(
+            f"puncture needs a row for each of the {outputs} outputs, as in 101/110, or one row with "
+            f"{outputs} bits for each step, as in 110110."
+        )
     return [tuple(np.flatnonzero(column).tolist()) for column in matrix.T]
 
 
@@ -91,6 +106,8 @@ def _name(registers: Registers, bits: int, end: str, pattern: list[tuple[int, ..
     parts = ["/".join(",".join(f"{tap:o}" for tap in row) for row in registers.taps), f"bits={bits}"]
     parts += [f"end={end}"] * (end != "zero")
     parts += ["feedback=" + "/".join(f"{loop:o}" for loop in registers.feedback)] * any(registers.feedback)
+    if registers.lengths != needed_lengths(registers.taps, registers.feedback):
+        parts.append("constraint=" + "/".join(map(str, registers.lengths)))
     if pattern:
         rows = ("".join(str(int(output in step)) for step in pattern) for output in range(registers.outputs))
         parts.append("puncture=" + "/".join(rows))

@@ -121,6 +121,8 @@ def save(code: Grammar, path: PathLike, *, matrix: str | None = None) -> None:
     A matrix is written as alist or, under any other name, as dense text.
     """
     kind, suffix = matrices.kind_of(matrix), Path(path).suffix.lower()
+    if kind not in (None, matrices.GENERATOR, matrices.PARITY_CHECK):
+        raise InputError(f"a matrix is written as generator or parity-check, not as {kind}.")
     if suffix in matrices.SUFFIXES - {".alist"} or (kind and suffix == ".cfg"):
         raise InputError(f"{path}: a matrix is written as .alist or .txt, and a grammar as .cfg.")
     if kind or suffix == ".alist":

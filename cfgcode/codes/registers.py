@@ -29,7 +29,7 @@ class Registers:
             max(len(rows), len(rows[0])), _MOST_STREAMS, "the encoder has {} streams", "Use fewer."
         )
         loops = [0] * len(rows) if feedback is None else _one_each(feedback, "feedback", len(rows))
-        needed = [max(*row, loop).bit_length() for row, loop in zip(rows, loops)]
+        needed = needed_lengths(rows, loops)
         lengths = needed if constraint is None else _one_each(constraint, "constraint", len(rows))
         if not all(map(any, rows)):
             raise InputError("an input has no taps. Give each at least one polynomial that is not 0.")
@@ -51,6 +51,11 @@ class Registers:
         return len(self.taps[0])
 
     @property
+    def lengths(self) -> list[int]:
+        """The constraint lengths."""
+        return [memory + 1 for memory in self.memories]
+
+    @property
     def memory(self) -> int:
         return sum(self.memories)
 
@@ -69,6 +74,11 @@ class Registers:
             outputs = [bit + (window & tap).bit_count() for bit, tap in zip(outputs, self.taps[index])]
             following |= window >> 1 << at
         return sum(outputs[output] % 2 << at for at, output in enumerate(reversed(sent))), following
+
+
+def needed_lengths(taps: list[list[int]], feedback: list[int]) -> list[int]:
+    """The constraint lengths that the polynomials show."""
+    return [max(*row, loop).bit_length() for row, loop in zip(taps, feedback)]
 
 
 def _whole_numbers(values: ArrayLike, what: str, axes: int) -> np.ndarray:

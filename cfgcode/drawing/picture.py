@@ -5,6 +5,7 @@ from pathlib import Path
 
 import attrs
 
+from cfgcode.drawing.rendering import rendered
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
 from cfgcode.files.text import PathLike
@@ -35,12 +36,8 @@ class Picture:
 
     def render(self, format: str = "svg") -> bytes:
         """The picture as "svg", "png", "pdf" or "dot"."""
-        if (form := format_of(f"picture.{format}")) == "dot":
-            return self.dot.encode()
-        import pygraphviz
-
-        graph = pygraphviz.AGraph(string=self.dot)
-        return bytes(graph.draw(format=form, prog=graph.graph_attr["layout"]))
+        form = format_of(f"picture.{format}")
+        return self.dot.encode() if form == "dot" else rendered(self.dot, form)
 
     def save(self, path: PathLike) -> None:
         """Write it in the format that the name ends in."""

@@ -17,8 +17,18 @@ _Line = tuple[int, list[int]]
 _List = list[tuple[int, int]]  # each index with its line
 
 
-def read_alist(path: PathLike) -> Bits:
-    lines = _numbers(path)
+def read_alist(path: PathLike) -> tuple[Bits, list[int]]:
+    """The matrix, and the positions of the information bits if AFF3CT has written them after it."""
+    lines = whole_numbers(path)
+    try:
+        return _matrix(path, lines), []
+    except InputError:
+        if len(lines) < 3 or lines[-2][1] != [len(lines[-1][1])]:
+            raise
+    return _matrix(path, lines[:-2]), lines[-1][1]
+
+
+def _matrix(path: PathLike, lines: list[_Line]) -> Bits:
     if not lines or len(lines[0][1]) != 2:
         raise InputError(f"{path}:{lines[0][0] if lines else 1}: an alist starts with its columns and rows.")
     (at, (columns, rows)), *lines = lines
@@ -35,11 +45,12 @@ def read_alist(path: PathLike) -> Bits:
     return matrix
 
 
-def _numbers(path: PathLike) -> list[_Line]:
+def whole_numbers(path: PathLike, pattern: str = "[0-9]{1,30}") -> list[_Line]:
+    """The lines that have any, each with its number."""
     found: list[_Line] = []
     for number, line in enumerate(read_lines(path, limits.FILE), 1):
         cells = re.sub('[,;"]', " ", re.split("[#%]|//", line)[0]).split()
-        if wrong := next((cell for cell in cells if not re.fullmatch("[0-9]{1,30}", cell)), None):
+        if wrong := next((cell for cell in cells if not re.fullmatch(pattern, cell)), None):
             raise InputError(
                 f"{path}:{number}: {wrong[:40]!r} is not a whole number. A comment starts with '#'."
             )

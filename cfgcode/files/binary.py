@@ -1,8 +1,10 @@
 """Arrays in NumPy's and MATLAB's files. Nothing in them is unpickled."""
 
 import contextlib
+import io
 import math
 import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -36,16 +38,45 @@ def read_npy(path: PathLike) -> NDArray[Any]:
         return np.asarray(np.lib.format.open_memmap(path, mode="r"))
 
 
+def read_npz(path: PathLike) -> dict[str, Any]:
+    """The arrays by name. SciPy's file of one sparse matrix gives that, under the empty name."""
+    import scipy.sparse
+
+    with reading(path, ".npz", "Write it with numpy.savez or scipy.sparse.save_npz."):
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        limits.require(size, limits.MEMORY, f"{path}: its arrays take {{}} bytes", "Save the matrix alone.")
+        with np.load(path) as arrays:
+            if not {"format", "shape", "data"} <= set(arrays):
+                return {name: arrays[name] for name in arrays}
+        return {"": _checked(scipy.sparse.load_npz(path))}
+
+
+def _checked(array: Any) -> Any:
+    if hasattr(array, "check_format"):
+        array.check_format()
+    return array
+
+
 def _reading_mat(path: PathLike) -> contextlib.AbstractContextManager[None]:
     return reading(path, ".mat", "In MATLAB, save it with -v7.")
 
 
-def mat_variables(path: PathLike) -> dict[str, tuple[int, ...]]:
-    """The shapes of the numeric variables, by name; scalars only if there is nothing else."""
+def _mat_contents(path: PathLike) -> list[tuple[str, tuple[int, ...], str]]:
     import scipy.io
 
+    try:
+        return list(scipy.io.whosmat(str(path), appendmat=False))
+    except TypeError:  # an object, such as a string or a table, has no shape and no name that SciPy knows
+        with opened(path) as stream:
+            parts: list[tuple[str, io.BytesIO]] = scipy.io.matlab.varmats_from_mat(stream)
+        return [entry for name, part in parts if name != "None" for entry in scipy.io.whosmat(part)]
+
+
+def mat_variables(path: PathLike) -> dict[str, tuple[int, ...]]:
+    """The shapes of the numeric variables, by name; scalars only if there is nothing else."""
     with _reading_mat(path):
-        listed = scipy.io.whosmat(str(path), appendmat=False)
+        listed = _mat_contents(path)
     numeric = {name: tuple(shape) for name, shape, kind in listed if kind.startswith(_NUMERIC)}
     return {name: shape for name, shape in numeric.items() if math.prod(shape) != 1} or numeric
 
@@ -57,7 +88,4 @@ def read_mat(path: PathLike, name: str) -> Any:
     size = 8 * math.prod(mat_variables(path)[name])
     limits.require(size, limits.MEMORY, f"{path}: '{name}' takes {{}} bytes", "Split it.")
     with _reading_mat(path):
-        value = scipy.io.loadmat(str(path), appendmat=False, variable_names=[name])[name]
-        if hasattr(value, "check_format"):
-            value.check_format()
-        return value
+        return _checked(scipy.io.loadmat(str(path), appendmat=False, variable_names=[name])[name])

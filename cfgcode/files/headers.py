@@ -2,6 +2,8 @@
 
 import re
 
+from cfgcode.files.printouts import Row
+
 _NUMBER = re.compile(
     r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(inf|infinity|∞)|true|false|[?.]", re.IGNORECASE
 )
@@ -23,8 +25,26 @@ def _numbers_after_a_label(cells: list[str]) -> bool:
     )
 
 
-def is_header(cells: list[str], following: list[str], length: int | None) -> bool:
+def may_be_header(row: Row) -> bool:
+    """If not, there is no need to wait for the next row."""
+    plain = all(_NUMBER.fullmatch(cell) or re.fullmatch("[01?]+", cell) for cell in row.cells)
+    return _counts(row.cells, 0) or _counts(row.cells, 1) or not plain
+
+
+def _is_printed_frame(header: Row, row: Row) -> bool:
+    """pandas prints a blank over the index."""
+    named = _counts(header.cells, 0) or not any(map(_NUMBER.fullmatch, header.cells))
+    shifted = header.indented and not row.indented and len(row.cells) == len(header.cells) + 1
+    return named and shifted and row.cells[0].isdigit()
+
+
+def is_header(row: Row, next_row: Row, length: int | None) -> bool:
     """Whether a row before any data is a title or header. A row of data with a slip in it is not."""
+    cells, following = row.cells, next_row.cells
+    if _is_printed_frame(row, next_row):
+        return True
+    if len(cells) == len(following) == (length or len(cells)) <= 2 and _counts(cells, 0):
+        return all("." in cell for cell in following)
     if _numbers_after_a_label(cells) and len(cells) == len(following) and following[0] in ("0", "1"):
         return True
     if len(cells) > 2 and following:
@@ -39,8 +59,13 @@ def is_header(cells: list[str], following: list[str], length: int | None) -> boo
     return not (shaped_as_data and 2 * len(numbers) > len(cells))
 
 
-def has_index(header: list[str], cells: list[str], length: int | None) -> bool:
-    """Whether the first row of data, `cells`, starts with an index."""
+def has_index(header_row: Row, row: Row, length: int | None) -> bool:
+    """Whether the first row of data starts with an index."""
+    header, cells = header_row.cells, row.cells
+    if _is_printed_frame(header_row, row):
+        return True
+    if len(header) == len(cells) == 2 and header[0] == "":
+        return True
     if len(cells) < 2 or len(cells) == length or not header:
         return False
     if len(header) == len(cells):

@@ -28,6 +28,7 @@ _DECIMAL_COMMAS = re.compile(r"[-+]?\w+(,\d[-+\w]*)?(\s+[-+]?\w+(,\d[-+\w]*)?)+"
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    indented: bool = False
 
 
 def cells_of(text: str) -> list[str]:
@@ -45,10 +46,25 @@ def cells_of(text: str) -> list[str]:
     return [cell.replace(",", ".") for cell in cells]
 
 
+def _continued(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Numbered lines, joined where one ends in MATLAB's '...'. Alone on a line, that marks a cut."""
+    start, parts = 0, list[str]()
+    for number, text in enumerate(lines, 1):
+        start = start if parts else number
+        before, dots, after = text.partition("...")
+        if dots and before.strip() and after.strip()[:1] in ("", "%") and not _COMMENT.search(before):
+            parts.append(before)
+        else:
+            yield start, " ".join([*parts, text])
+            parts = []
+    if parts:
+        yield start, " ".join([*parts, "..."])
+
+
 def rows_of(lines: Iterable[str], place: str, length: int | None) -> Iterator[Row]:
     """The rows of a table or a printout, whose rows should have `length` cells if that is known."""
     depth, pending, number = 0, Row(0, []), 0
-    for number, text in enumerate(lines, 1):
+    for number, text in _continued(lines):
         if not depth and "\t" not in text and _PLAIN.fullmatch(text):
             cells = text.split()
         else:
@@ -77,7 +93,7 @@ def rows_of(lines: Iterable[str], place: str, length: int | None) -> Iterator[Ro
             except csv.Error as error:
                 raise InputError(f"{place}:{number}: {error}. Check the quotes.") from None
         if cells:
-            yield Row(number, cells)
+            yield Row(number, cells, text[0] == " ")
         elif text.strip():
             logger.info("%s:%d: a row of empty cells is passed over.", place, number)
     if depth:

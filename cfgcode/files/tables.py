@@ -7,43 +7,49 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from cfgcode.errors import InputError
-from cfgcode.files.headers import has_index, is_header
+from cfgcode.files.headers import has_index, is_header, may_be_header
 from cfgcode.files.printouts import Row, rows_of
+from cfgcode.files.text import binary_error
 
 logger = logging.getLogger(__name__)
 
 ERASED = math.nan  # how a '?' is passed on; a NaN in the file is an error
 
 _WORDS = {"true": 1.0, "false": 0.0, "?": ERASED, "∞": math.inf, "-∞": -math.inf}
-_DIGITS = re.compile(r"[-+.\d]+")
+_NO_ROW = Row(0, [])
 _SCALE = re.compile(r"(\S+) \*|Common scale factor is (\S+)")  # as MATLAB and Octave print it
 _PACKED = re.compile(r"[01?]+")
+_HEXADECIMAL = re.compile(r"\*?(0x)?[0-9a-f]+", re.I)
 _COMPLEX = re.compile(r".*\d[ij]", re.I)
 
 
 def numeric_rows(lines: Iterable[str], place: str, length: int | None) -> Iterator[tuple[int, list[float]]]:
     """Each row's line and values. `length`, where it is known, settles what would be ambiguous."""
-    rows, header, scale = rows_of(lines, place, length), list[str](), 1.0
+    rows, header, scale = rows_of(lines, place, length), _NO_ROW, 1.0
     row = next(rows, None)
     while row:
         if _starts_block(row):
-            yield from _data(_joined_blocks(rows, place), place, length, [], scale)
+            yield from _data(_joined_blocks(rows, place), place, length, _NO_ROW, scale)
             return
-        # Only a row that may be a header needs a look at the next, which might have to be waited for.
-        doubtful = "2" in row.cells or not all(map(_DIGITS.fullmatch, row.cells))
+        doubtful = may_be_header(row)
         following = list(islice(rows, 1 if doubtful else 0))
         if factor := _SCALE.fullmatch(" ".join(row.cells)):
             scale = _number(factor[1] or factor[2], f"{place}:{row.line}", 1)
-        elif doubtful and is_header(row.cells, following[0].cells if following else [], length):
+        elif doubtful and is_header(row, following[0] if following else _NO_ROW, length):
             logger.info("%s:%d: read as a title or header, not as data.", place, row.line)
-            header = row.cells
+            header = row
         else:
+            if row.cells == ["0", "1"] and following and length in (None, 2) and not header.cells:
+                logger.info("%s:%d: read as data. If it is pandas's header, remove it.", place, row.line)
             yield from _data(chain([row], following, rows), place, length, header, scale)
             return
         row = following[0] if following else None
-    if header:
+    if header.cells and _looks_binary("".join(header.cells)):
+        raise binary_error(place)
+    if header.cells:
         raise InputError(
-            f"{place}: there is a title or header, but no row of numbers. Is this the right file?"
+            f"{place}: there is a title or header, but no row of numbers. Is this the right file? For words "
+            "that are not in decimal, give a --format such as hex, int8 or packed."
         )
 
 
@@ -68,12 +74,13 @@ def _joined_blocks(rows: Iterator[Row], place: str) -> Iterator[Row]:
 
 
 def _data(
-    rows: Iterable[Row], place: str, length: int | None, header: list[str], scale: float
+    rows: Iterable[Row], place: str, length: int | None, header: Row, scale: float
 ) -> Iterator[tuple[int, list[float]]]:
     indexed = None
-    for line, cells in rows:
+    for row in rows:
+        line, cells, _ = row
         if indexed is None:
-            indexed = has_index(header, cells, length)
+            indexed = has_index(header, row, length)
             if indexed:
                 logger.info("%s: the first column is read as an index, not as data.", place)
         values = _numbers(_unpacked(cells[indexed:], length), f"{place}:{line}")
@@ -112,12 +119,22 @@ def _number(cell: str, where: str, index: int) -> float:
             return value
         cause = f"is '{cell}'; expected a number. An erasure is written '?', or as the LLR 0."
     except ValueError:
+        if _looks_binary(cell):
+            raise binary_error(where) from None
         if not cell:
             cause = "is empty; expected a number. Fill it in."
         elif "..." in cell or cell in ("..", "⋮", "⋯"):
             cause = "is '...', so the printout was cut short. Save the whole array, as with numpy.savetxt."
+        elif _HEXADECIMAL.fullmatch(cell):
+            cause = f"is {cell[:40]!r}; expected a number. For hexadecimal words, say --format hex."
         elif _COMPLEX.fullmatch(cell):
-            cause = f"is complex, '{cell[:40]}'; expected a real number."
+            cause = f"is complex, '{cell[:40]}'; expected a real number. Save such samples as .npy or .cf32."
         else:
             cause = f"is {cell[:40]!r}; expected a number. Correct it, or start the line with '#'."
     raise InputError(f"{where}: value {index} {cause}")
+
+
+def _looks_binary(text: str) -> bool:
+    """Bytes above 127 come here as the signs and letters of a code page. Real text has few of those."""
+    strays = sum(char < " " or "~" < char < "Ȁ" or char in "€†‡‰‹›•—™" for char in text)
+    return 3 * strays >= len(text) > 1

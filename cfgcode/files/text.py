@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import io
 import os
+import stat
 import sys
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -52,7 +53,9 @@ def opened(path: PathLike | None) -> Iterator[io.BufferedReader]:
         given = getattr(sys.stdin, "buffer", None)
         if not isinstance(given, io.BufferedReader):
             raise InputError("standard input is closed. Name a file.")
-        yield given
+        # A reader of our own, as Python aborts at exit if a thread is waiting on that one.
+        with open(given.fileno(), "rb", closefd=False) as stream:
+            yield stream
         return
     try:
         stream = open(path, "rb")  # noqa: SIM115
@@ -61,6 +64,14 @@ def opened(path: PathLike | None) -> Iterator[io.BufferedReader]:
         raise InputError(f"{place_of(path)}: cannot be read: {cause}. Check the path.") from None
     with stream:
         yield stream
+
+
+def is_live(path: PathLike | None) -> bool:
+    """Whether it is a pipe, a socket or a device, whose next bytes may be long in coming."""
+    try:
+        return not stat.S_ISREG(os.stat(0 if path is None or path == "-" else path).st_mode)
+    except (OSError, ValueError):
+        return False
 
 
 def _encoding(start: bytes) -> str:
@@ -78,6 +89,13 @@ def plain(text: str) -> str:
     return text if text.isascii() and text.isprintable() else text.translate(_PLAIN)
 
 
+def binary_error(place: str) -> InputError:
+    return InputError(
+        f"{place}: this is binary data, not text. For words, say what it holds: --format float32, int8, "
+        "uint8, int16, complex64 or packed. A .npy or .mat file needs that ending."
+    )
+
+
 def lines(stream: io.BufferedReader, place: str) -> Iterator[str]:
     """The lines of a text in any usual encoding, without their ends, one at a time."""
     text = io.TextIOWrapper(stream, _encoding(stream.peek(64)[:64]), "cfgcode.windows")
@@ -89,10 +107,7 @@ def lines(stream: io.BufferedReader, place: str) -> Iterator[str]:
                 len(line), limits.LINE, f"{place}:{number}: a line of {{}} characters", "Split it."
             )
             if "\0" in line:
-                raise InputError(
-                    f"{place}:{number}: this is binary data, not text. Save it as text, .npy or .mat, under "
-                    "that ending. Raw received values take --format float32."
-                )
+                raise binary_error(f"{place}:{number}")
             yield plain(line.rstrip("\n"))
     except UnicodeError as error:
         raise InputError(f"{place}: the text is damaged ({error}). Save it again as UTF-8.") from None

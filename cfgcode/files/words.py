@@ -1,46 +1,31 @@
 """Files of messages, codewords or received values, read a batch at a time in flat memory."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgcode.arrays import Bits, Flags, Floats, as_floats, as_real, as_rows
+from cfgcode.arrays import as_floats, as_real, as_rows
 from cfgcode.errors import InputError
-from cfgcode.files import binary
+from cfgcode.files import binary, raw
+from cfgcode.files.batches import Batch, batch_size, gathered
 from cfgcode.files.tables import numeric_rows
-from cfgcode.files.text import PathLike, lines, opened, place_of
+from cfgcode.files.text import PathLike, is_live, lines, opened, place_of
 
 logger = logging.getLogger(__name__)
 
-_BATCH_VALUES = 2**18
-BINARY_SUFFIXES = {".npy": "npy", ".mat": "mat", ".f32": "float32", ".float32": "float32"}
+FORMATS = ("text", "hex", "npy", "mat", *raw.NUMBERS, raw.PACKED, raw.BITSTREAM)
+_SUFFIXES = {".s8": "int8", ".u8": "uint8", ".s16": "int16", ".f32": "float32", ".cf32": "complex64"}
 
 
-class Batch(NamedTuple):
-    """Words, a row each, in which NaN stands for '?'."""
-
-    values: Floats
-    place: str  # what comes before a word's number in a message
-    numbers: Iterable[int]
-
-    def refuse(self, wrong: Flags, expected: str) -> None:
-        """Raise for the first value that is `wrong`."""
-        if wrong.any():
-            word, index = np.argwhere(wrong)[0]
-            found = f"{self.values[word, index]:g}".replace("nan", "'?'")
-            raise InputError(
-                f"{self.place}{list(self.numbers)[word]}: value {index + 1} is {found}; {expected}"
-            )
-
-    def bits(self) -> Bits:
-        self.refuse((self.values != 0) & (self.values != 1), "expected a bit, 0 or 1.")
-        return self.values.astype(np.uint8)
+def format_by_name(path: PathLike | None) -> str:
+    suffix = Path(path or "").suffix.lower()
+    return suffix[1:] if suffix[1:] in FORMATS else _SUFFIXES.get(suffix, "text")
 
 
 @attrs.frozen
@@ -48,22 +33,46 @@ class WordFile:
     """A file of words, or standard input, with what settles its ambiguities."""
 
     path: PathLike | None
-    format: str | None = None  # text, npy, mat or float32; by default, from the name
+    format: str | None = None  # by default, from the name
     variable: str | None = None
     layout: str | None = None  # whether words are an array's rows or columns
     decimal_comma: bool = False
 
-    def batches(self, length: int | None) -> Iterator[Batch]:
-        """The words, which must have `length` values, or else as many as the first."""
-        form = self.format or BINARY_SUFFIXES.get(Path(self.path or "").suffix.lower(), "text")
+    def batches(self, length: int | None, samples: int | None = None) -> Iterator[Batch]:
+        """The words, which must have `length` values, or else as many as the first.
+
+        They may be complex if `samples` says how many such values make one.
+        """
+        batch = None
+        for batch in self._batches(length, samples):
+            yield batch
+        if batch is None:
+            logger.warning("%s holds no words.", place_of(self.path))
+
+    def _batches(self, length: int | None, samples: int | None) -> Iterator[Batch]:
+        form = self.format or format_by_name(self.path)
         if form in ("npy", "mat"):
             if self.path is None:
                 raise InputError(f"a .{form} file cannot come from standard input. Give its path.")
             array = binary.read_npy(self.path) if form == "npy" else self._variable(self.path)
+            if np.iscomplexobj(array):
+                return self._of_array(np.asarray(array), self._complex(samples), form == "mat")
             return self._of_array(as_real(array, str(self.path)), length, form == "mat")
         if self.layout == "columns":
             raise InputError("--layout columns is for .npy and .mat files. Write text with one word a line.")
-        return self._of_text(length) if form == "text" else self._of_float32(length)
+        if form in ("text", "hex"):
+            return self._of_text(length, form)
+        if not length:
+            raise InputError(f"{form} does not say where a word ends. Name the code, or use text or .npy.")
+        return self._of_bytes(self._complex(samples) if form == "complex64" else length, form)
+
+    def _complex(self, samples: int | None) -> int:
+        if samples is None:
+            cause = f"{place_of(self.path)} holds complex samples."
+            raise InputError(
+                f"{cause} To decode them, give a --channel that takes them: qpsk, awgn or rayleigh."
+            )
+        return samples
 
     def _variable(self, path: PathLike) -> Any:
         names = list(binary.mat_variables(path))
@@ -82,44 +91,53 @@ class WordFile:
             message = f"expected words of {length} values, but the array's shape is {array.shape}."
             raise InputError(f"{self.path}: {message} If words run the other way, use --layout.")
         array = as_rows(array)
-        step = _batch_size(array.shape[1])
+        step = batch_size(array.shape[1])
         for start in range(0, len(array), step):
             yield self._checked(array[start : start + step], start)
 
     def _checked(self, values: NDArray[Any], start: int) -> Batch:
-        place = f"{place_of(self.path)}, word "
+        place, parts = (
+            f"{place_of(self.path)}, word ",
+            (values.real, values.imag)[: 1 + np.iscomplexobj(values)],
+        )
         with np.errstate(invalid="ignore"):
-            floats = as_floats(values, f"{place}{start + 1} onward")
-        return Batch(floats, place, range(start + 1, start + 1 + len(values)))
+            real, *_ = (as_floats(part, f"{place}{start + 1} onward") for part in parts)
+        checked = values.astype(complex) if len(parts) > 1 else real
+        return Batch(checked, place, range(start + 1, start + 1 + len(values)))
 
-    def _of_float32(self, length: int | None) -> Iterator[Batch]:
-        if not length:
-            raise InputError("raw float32 does not say where a word ends. Use text or a .npy file here.")
-        with opened(self.path) as stream:
-            done = 0
-            while data := stream.read(4 * length * _batch_size(length)):
-                if spare := len(data) % (4 * length):
-                    message = f"{spare} bytes are left over after the last word of {length} float32 values."
-                    raise InputError(f"{place_of(self.path)}: {message} Check the code and the format.")
-                yield self._checked(np.frombuffer(data, "<f4").reshape(-1, length), done)
-                done += len(data) // (4 * length)
+    def _of_bytes(self, length: int, form: str) -> Iterator[Batch]:
+        chunks, done = raw.raw_words(self.path, form, length), 0
+        for parts in gathered(chunks, lambda words: len(words) / batch_size(length), is_live(self.path)):
+            yield self._checked(words := np.concatenate(parts), done)
+            done += len(words)
 
-    def _of_text(self, length: int | None) -> Iterator[Batch]:
-        place, numbers, words = place_of(self.path), [], []
+    def _of_text(self, length: int | None, form: str) -> Iterator[Batch]:
+        words = self._numbered_words(length, form)
+        for batch in gathered(words, lambda word: 1 / batch_size(len(word[1])), is_live(self.path)):
+            numbers, values = zip(*batch)
+            yield Batch(np.array(values), f"{place_of(self.path)}:", numbers)
+
+    def _numbered_words(self, length: int | None, form: str) -> Iterator[tuple[int, list[float]]]:
+        place = place_of(self.path)
         with opened(self.path) as stream:
             text = (line.replace(",", ".") if self.decimal_comma else line for line in lines(stream, place))
-            for line, values in _words(numeric_rows(text, place, length), place, length):
-                numbers.append(line)
-                words.append(values)
-                if len(words) >= _batch_size(len(values)) or stream.isatty():
-                    yield Batch(np.array(words), f"{place}:", numbers)
-                    numbers, words = [], []
-        if words:
-            yield Batch(np.array(words), f"{place}:", numbers)
+            if form == "hex":
+                yield from raw.hex_words(text, place, length)
+                return
+            rows = numeric_rows(text, place, length)
+            if self._has_lone_header(length):
+                logger.info(
+                    "%s:%d: read as pandas's header, as one value is left over.", place, next(rows)[0]
+                )
+            yield from _words(rows, place, length)
 
-
-def _batch_size(length: int) -> int:
-    return max(8, _BATCH_VALUES // max(length, 16))
+    def _has_lone_header(self, length: int | None) -> bool:
+        """pandas heads a single column with 0. Only the number of values can tell that from data."""
+        if not length or self.path in (None, "-") or is_live(self.path):
+            return False
+        with opened(self.path) as stream:
+            filled = filter(None, map(str.rstrip, lines(stream, place_of(self.path))))
+            return next(filled, "") == "0" and length > 1 and sum(1 for _ in filled) % length == 0
 
 
 def _words(
@@ -149,5 +167,5 @@ def _words(
     if word:
         message = f"expected {length} values for the word that starts here, but found {len(word)}."
         raise InputError(
-            f"{place}:{start}: {message} Check the code, and that the file is whole with no header."
+            f"{place}:{start}: {message} Check the code, and that the file is whole, with no header of 0."
         )

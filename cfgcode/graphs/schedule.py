@@ -9,6 +9,7 @@ import attrs
 from cfgcode.errors import TooLargeError, in_bytes
 
 BYTES_PER_ENTRY = 32  # a table, its belief and the temporaries of a sum
+_HOPELESS = 10**15  # bytes; a schedule that has passed this and the memory is not worth finishing
 
 
 @attrs.frozen
@@ -56,7 +57,7 @@ def eliminations(
     kept: Collection[int] = (),
     memory: float = math.inf,
 ) -> list[tuple[int, int, int]]:
-    """Each variable in turn, with its boundary and its table's entries. Stops as soon as memory is passed."""
+    """Each variable in turn, with its boundary and its table's entries."""
     neighbours, found, entries = _neighbours(len(sizes), scopes), [], math.prod(sizes[each] for each in kept)
     for variable in (
         _min_fill(neighbours, kept) if order is None else (each for each in order if each not in kept)
@@ -64,7 +65,7 @@ def eliminations(
         own = neighbours[variable]
         found.append((variable, len(own), sizes[variable] * math.prod(sizes[other] for other in own)))
         entries += found[-1][2]
-        if entries * BYTES_PER_ENTRY > memory:
+        if entries * BYTES_PER_ENTRY > max(memory, _HOPELESS):
             break
         for other in own:
             neighbours[other] |= own
@@ -72,7 +73,8 @@ def eliminations(
     if entries * BYTES_PER_ENTRY > memory:
         boundary = max((boundary for _, boundary, _ in found), default=len(kept))
         raise TooLargeError(
-            f"the schedule reaches a boundary of {boundary} variables and needs at least "
+            f"the schedule reaches a boundary of {boundary} variables and needs "
+            f"{'over ' * (entries * BYTES_PER_ENTRY > _HOPELESS)}"
             f"{in_bytes(entries * BYTES_PER_ENTRY)}; the memory allowed is {in_bytes(int(memory))}. "
             "Give a narrower schedule, more evidence or more memory."
         )

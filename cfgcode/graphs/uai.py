@@ -18,16 +18,16 @@ _MOST_AXES = 60
 class _Tokens:
     def __init__(self, path: PathLike) -> None:
         self.path, self.line = path, 1
-        self._lines = [line.partition("#")[0].split() for line in read_lines(path, limits.FILE)]
-        self.left = sum(map(len, self._lines))
-        self._stream = ((number, token) for number, line in enumerate(self._lines, 1) for token in line)
+        self.lines = [line.partition("#")[0].split() for line in read_lines(path, limits.FILE)]
+        self.left = sum(map(len, self.lines))
+        self._stream = ((number, token) for number, line in enumerate(self.lines, 1) for token in line)
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.path}:{self.line}: {message}")
 
     def take(self, count: int, what: str) -> list[tuple[int, str]]:
         if count > self.left:
-            self.line = len(self._lines) or 1
+            self.line = len(self.lines) or 1
             raise self.error(f"the file ends where {what} should be. Check that it is whole.")
         self.left -= count
         return list(islice(self._stream, count))
@@ -91,6 +91,10 @@ def read_uai(
 
 def _evidence(path: PathLike, sizes: list[int]) -> dict[int, int]:
     tokens, seen = _Tokens(path), dict[int, int]()
+    if _has_several_samples([line for line in tokens.lines if line]):
+        raise tokens.error(
+            "this is evidence for several samples. Give one at a time, as a count and its pairs."
+        )
     if tokens.left and tokens.left % 2 == 0:  # the older form counts its samples first
         tokens.whole("the number of samples (or else a value is missing)", 1, 2)
     for _ in range(tokens.whole("the number of observed variables") if tokens.left else 0):
@@ -102,3 +106,19 @@ def _evidence(path: PathLike, sizes: list[int]) -> dict[int, int]:
             )
     tokens.finish()
     return seen
+
+
+def _has_several_samples(lines: list[list[str]]) -> bool:
+    """Their number stands alone, and each starts a line with its count. One sample's lines hold pairs."""
+    if len(lines) < 3 or len(lines[0]) != 1 or len(lines) == sum(map(len, lines)) == 2 * _count(lines[0]) + 1:
+        return False
+    samples = owed = 0
+    for line in lines[1:]:
+        if not owed:
+            samples, owed = samples + 1, 1 + 2 * _count(line)
+        owed -= len(line)
+    return not owed and samples == _count(lines[0]) > 1
+
+
+def _count(line: list[str]) -> int:
+    return int(line[0]) if re.fullmatch("[0-9]{1,30}", line[0]) else -1

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import io
+import logging
 import os
 from collections.abc import Callable, Iterator
 
@@ -10,30 +11,44 @@ from cfgcode.errors import Error, InputError
 from cfgcode.files.text import PathLike
 from cfgcode.simulation.rows import FORMAT, HEADER, Row, lines_of, read_rows
 
+logger = logging.getLogger(__name__)
+
 _LONGEST_ROW = 2**16
 
 
 @contextlib.contextmanager
-def journal(path: PathLike | None) -> Iterator[tuple[Iterator[Row], Callable[[list[Row]], None]]]:
+def journal(path: PathLike | None) -> Iterator[tuple[list[Row], Callable[[list[Row]], None]]]:
     """The rows already there, and a function that adds more. With no path, nothing is kept."""
     if path is None:
-        yield iter(()), lambda _: None
+        yield [], lambda _: None
         return
-    import portalocker
-
     try:
         file = io.FileIO(path, "a+")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
     with file:
-        try:
-            portalocker.lock(file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING)
-        except portalocker.LockException:
-            raise InputError(
-                f"{path}: another run is writing to it. Wait for that, or use another file."
-            ) from None
+        _lock(file, path)
         _mend(file, path)
-        yield read_rows(path), lambda rows: _append(file, path, lines_of(rows))
+        file.seek(0)
+        reader: io.BufferedReader = io.BufferedReader(file)  # on Windows and SMB no other handle may read
+        stored = list(read_rows(path, reader))
+        reader.detach()
+        yield stored, lambda rows: _append(file, path, lines_of(rows))
+
+
+def _lock(file: io.FileIO, path: PathLike) -> None:
+    import portalocker
+
+    try:
+        portalocker.lock(file, portalocker.LockFlags.EXCLUSIVE | portalocker.LockFlags.NON_BLOCKING)
+    except portalocker.AlreadyLocked:
+        raise InputError(
+            f"{path}: another run is writing to it. Wait for that, or use another file."
+        ) from None
+    except (portalocker.LockException, OSError):
+        logger.warning(
+            "%s: this file system has no locks, so see to it that no other run uses the file.", path
+        )
 
 
 def _mend(file: io.FileIO, path: PathLike) -> None:

@@ -1,5 +1,6 @@
 """The result file: a CSV in which each row counts a range of frames, so that rows add up."""
 
+import contextlib
 import csv
 import io
 import logging
@@ -93,10 +94,12 @@ _READERS: dict[object, Callable[[str], Any]] = {
 }
 
 
-def records(path: PathLike, needed: str) -> Iterator[tuple[str, dict[str, str]]]:
+def records(
+    path: PathLike, needed: str, given: io.BufferedReader | None = None
+) -> Iterator[tuple[str, dict[str, str]]]:
     """The place and cells of each row under a header with the column `needed`, as spreadsheets save it."""
     header, delimiter, titles = list[str](), ",", 0
-    with opened(path) as stream:
+    with contextlib.nullcontext(given) if given else opened(path) as stream:
         for number, line in enumerate(lines(stream, str(path)), 1):
             if not line.strip(' ,;\t"') or line.startswith("#"):
                 continue
@@ -127,10 +130,10 @@ def cell_of(place: str, cells: dict[str, str], name: str, read: Callable[[str], 
         ) from None
 
 
-def read_rows(path: PathLike) -> Iterator[Row]:
-    """Every row. A torn one is passed over if it is the last, as after a crash."""
+def read_rows(path: PathLike, stream: io.BufferedReader | None = None) -> Iterator[Row]:
+    """Every row, from `stream` if the file is open already. A torn last one is passed over."""
     torn = None
-    for place, cells in records(path, "frame_errors"):
+    for place, cells in records(path, "frame_errors", stream):
         if torn:
             raise InputError(f"{torn}: the row is cut short. Remove it; nothing else is lost.")
         if FORMAT.startswith(version := cells.get("format", "")) and version != FORMAT:

@@ -17,8 +17,9 @@ from cfgcode.decoding.functions import decode
 from cfgcode.decoding.problem import Code
 from cfgcode.errors import InputError
 from cfgcode.files.text import PathLike
+from cfgcode.simulation.cluster import on_cluster
 from cfgcode.simulation.decoders import Decoders, resolved
-from cfgcode.simulation.executors import Executor, Pending, executor
+from cfgcode.simulation.executors import Executor, Pending, local
 from cfgcode.simulation.fingerprint import fingerprint
 from cfgcode.simulation.frames import Experiment, Job, blocks
 from cfgcode.simulation.journal import journal
@@ -109,7 +110,8 @@ def simulate(
             tally.totals[name] for tally in tallies.values() for name in names if name in tally.totals
         )
 
-    with journal(output) as (stored, append), executor(experiment, workers, scheduler) as pool:
+    executor = local(experiment, workers) if scheduler is None else on_cluster(experiment, scheduler)
+    with journal(output) as (stored, append), executor as pool:
         _resume(
             tallies,
             (row for row in stored if (row.code_id, row.seed) == (experiment.code_id, seed)),

@@ -1,3 +1,4 @@
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -63,3 +64,13 @@ def test_a_refinement_has_a_tree_for_each_iteration(name):
         == cfgcode.decode(name, llrs, method="coarse-to-fine").iterations
     )
     assert any(" +" in text for text in shown[1:])
+
+
+def test_drawing_says_nothing_and_needs_no_library_until_it_renders(cli, monkeypatch):
+    assert cli("draw", "parity:4", "--message", "101", "-o", "tree.png").stderr == ""
+    monkeypatch.setitem(sys.modules, "pygraphviz", None)
+    monkeypatch.setenv("PATH", "")
+    picture = cfgcode.draw("parity:4", [1.0, -2, 3, 4])
+    assert picture.render("dot").startswith(b"digraph")
+    with pytest.raises(cfgcode.Error, match="Graphviz"):
+        picture.render("svg")

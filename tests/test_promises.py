@@ -1,0 +1,47 @@
+"""What was released keeps working. The files in data/released were written by commit be3b7d9."""
+
+import inspect
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import cfgcode
+from cfgcode.cli import application
+
+STORED = Path(__file__).parent / "data/released"
+FACTS = json.loads((STORED / "facts.json").read_text())
+
+
+def load(name):
+    return cfgcode.load(STORED / name if name.endswith(".cfg") else name)
+
+
+@pytest.mark.parametrize(("name", "words"), FACTS["words"].items())
+def test_names_and_stored_grammars_encode_alike(name, words):
+    code = load(name)
+    assert {message: "".join(map(str, code.encode(list(map(int, message))))) for message in words} == words
+
+
+@pytest.mark.parametrize(("name", "errors"), FACTS["errors in 500 frames"].items())
+def test_stored_runs_resume(name, errors, tmp_path):
+    path = Path(shutil.copy(STORED / "results.csv", tmp_path))
+    before, points = path.read_text(), len(cfgcode.read_results(path))
+    (point,) = cfgcode.simulate(load(name), [1], errors=None, frames=500, seed=3, workers=1, output=path)
+    assert [point.frame_errors, point.bit_errors] == errors
+    assert len(cfgcode.read_results(path)) == points
+    assert ",ml,3,200," in path.read_text().removeprefix(before).splitlines()[0]
+
+
+def test_functions_arguments_and_flags_remain():
+    assert set(FACTS["names"]) <= set(cfgcode.__all__)
+    for name, released in FACTS["arguments"].items():
+        own = inspect.signature(getattr(cfgcode, name)).parameters
+        positional = [key for key in own if key in released and own[key].kind != own[key].KEYWORD_ONLY]
+        assert set(released) <= set(own)
+        assert list(own)[: len(positional)] == released[: len(positional)]
+    for name, released in FACTS["flags"].items():
+        assert set(released) <= {
+            flag for each in application.get_command(None, name).params for flag in each.opts
+        }
