@@ -15,7 +15,9 @@ Ints: TypeAlias = NDArray[Any]  # of any width; Python integers where 63 bits ar
 Seed: TypeAlias = np.random.Generator | int | None
 
 
-def as_real(values: ArrayLike, what: str, length: int | None = None) -> NDArray[Any]:
+def as_real(
+    values: ArrayLike, what: str, length: int | None = None, complex_too: bool = False
+) -> NDArray[Any]:
     """`values` as an array of real numbers in their own dtype, with `length` on the last axis."""
     if hasattr(values, "toarray"):
         values = values.toarray()
@@ -27,7 +29,7 @@ def as_real(values: ArrayLike, what: str, length: int | None = None) -> NDArray[
             array = array.astype(np.float64)
     except (ValueError, TypeError, OverflowError):
         raise InputError(f"{what}: expected real numbers in rows of equal length.") from None
-    if array.dtype.kind not in "biuf":
+    if array.dtype.kind not in "biuf" + "c" * complex_too:
         raise InputError(f"{what}: expected real numbers, but the values are of type {array.dtype}.")
     if length is None:
         return array

@@ -11,11 +11,18 @@ RULES = 2_000_000
 FILE = 256_000_000  # characters in a grammar, matrix or model
 LINE = 2**27
 LISTED_PRODUCTIONS = 2**24
+FAMILY_STEPS = 65_000_000
+INTEGER_BITS = 2**14
+NESTING = 200
+USED_CODES = 32
+LISTED_BITS = 2**24
 SQUARING_LEVELS = 16
 TWIST_SIDE = 2**10
 MATRIX_SIDE = 2**13
 TABLE_ENTRIES = 2**25
 NODES_DRAWN = 2_000
+STEPS_DRAWN = 2_048
+NODES_IN_PAGE = 100_000
 
 
 def require(amount: int, limit: int, what: str, remedy: str) -> None:

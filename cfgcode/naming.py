@@ -11,17 +11,18 @@ T = TypeVar("T")
 
 
 class Kind(NamedTuple, Generic[T]):
-    """How one kind of name is read. `make` gets the values as text, and the options converted."""
+    """How one kind of name is read. `make` gets the values and the options, converted."""
 
     make: Callable[..., T]
     example: str
-    values: int | None = 0  # how many; None for any number
+    summary: str = ""
+    values: tuple[Callable[[str], object], ...] | None = ()  # None for any number, as text
     options: Mapping[str, Callable[[str], object]] = {}
     required: tuple[str, ...] = ()
 
 
 def kind_of(name: str) -> str:
-    return name.partition(":")[0].strip().lower()
+    return name.partition(":")[0].strip().lower().replace("_", "-")
 
 
 def whole(text: str) -> int:
@@ -37,8 +38,8 @@ def real(text: str) -> float:
         raise InputError(f"'{text}' is not a number.") from None
 
 
-def build(name: str, kinds: Mapping[str, Kind[T]], what: str) -> T:
-    """The thing that `name` stands for."""
+def build(name: str, kinds: Mapping[str, Kind[T]], what: str, *first: object) -> T:
+    """The thing that `name` stands for. `make` gets the arguments `first` before the name's own."""
     if (kind := kinds.get(kind_of(name))) is None:
         hint = did_you_mean(kind_of(name), kinds)
         raise InputError(f"unknown {what} '{name}'.{hint} The kinds are {', '.join(kinds)}.")
@@ -52,10 +53,11 @@ def build(name: str, kinds: Mapping[str, Kind[T]], what: str) -> T:
             if key in options:
                 raise InputError(f"'{key}' is given twice.")
             options[key] = kind.options[key](text)
-        if kind.values not in (None, len(values)):
-            raise InputError(f"it has {len(values)} values without a name, and should have {kind.values}.")
+        readers = (str,) * len(values) if kind.values is None else kind.values
+        if len(readers) != len(values):
+            raise InputError(f"it has {len(values)} values without a name, and should have {len(readers)}.")
         if missing := [key for key in kind.required if key not in options]:
             raise InputError(f"'{missing[0]}' is missing.")
-        return kind.make(*values, **options)
+        return kind.make(*first, *(read(text) for read, text in zip(readers, values)), **options)
     except InputError as error:
         raise InputError(f"{what} '{name}': {error} For example: {kind.example}") from None

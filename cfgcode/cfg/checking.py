@@ -22,12 +22,12 @@ class Finding(NamedTuple):
         return f"{self.place}: {self.kind}: {self.message}"
 
 
-def findings(source: Source) -> list[Finding]:
-    """The remarks on a grammar. One that cannot be compiled raises its error."""
+def findings(source: Source, of_symbols: bool = True) -> list[Finding]:
+    """The remarks on a grammar, and on its useless symbols. One that cannot be compiled raises its error."""
     rules, start, lossy = unroll(source)
     finishing, reached = productive(source.rules), reachable(source.rules, source.start)
-    used, found = {symbol.name for symbol in rules}, []
-    for name, place in source.defined_at.items():
+    used, found = {symbol.name for symbol in reachable(rules, start)}, []
+    for name, place in source.defined_at.items() if of_symbols else ():
         if name not in finishing:
             remark = "unproductive", f"'{name}' never finishes in bits, so rules that use it are left out."
         elif name not in reached:

@@ -7,19 +7,20 @@ import attrs
 import numpy as np
 
 from cfgcode import gf2, limits
+from cfgcode.arrays import Bits
 from cfgcode.cfg.source import Place, Source
-from cfgcode.grammar.linearity import linear_basis
+from cfgcode.grammar.linearity import affine_hull, is_linear
 from cfgcode.grammar.model import Grammar
 
-FORMAT = 1
+FORMATS = ("1", "2")
 
 _DIRECTIVE = re.compile(r"\s*#%\s*(format|order|generator)\b([^#]*)", re.IGNORECASE)
 _PER_LINE = 24
 
 
-def directive_lines(code: Grammar) -> Iterator[str]:
+def directive_lines(code: Grammar, version: int) -> Iterator[str]:
     """The directives that keep a code whole."""
-    yield f"#% format {FORMAT}"
+    yield f"#% format {version}"
     if code.positions is not None:
         for start in range(0, code.length, _PER_LINE):
             yield "#% order " + " ".join(map(str, code.positions[start : start + _PER_LINE]))
@@ -33,11 +34,26 @@ def _found(source: Source, name: str) -> list[tuple[Place, list[str]]]:
     return [(Place(at, 1), match[2].split()) for at, match in matches if match and match[1].lower() == name]
 
 
-def check_format(source: Source) -> None:
-    """Refuse a file from a later release, whose meaning may differ."""
-    for place, values in _found(source, "format"):
-        if values != [str(FORMAT)]:
-            raise source.error(place, f"this release reads format {FORMAT} only. Upgrade cfgcode.")
+def format_of(source: Source) -> int:
+    """A file from a later release is refused, as its meaning may differ."""
+    versions = _found(source, "format")
+    for place, values in versions:
+        if len(values) != 1 or values[0] not in FORMATS:
+            raise source.error(
+                place, f"this release reads formats {' and '.join(FORMATS)} only. Upgrade cfgcode."
+            )
+        if values != versions[0][1]:
+            raise source.error(place, "the file gives two formats. Keep one line.")
+    return int(versions[0][1][0]) if versions else 1
+
+
+def has_directives(source: Source) -> bool:
+    return bool(_found(source, "order") or _found(source, "generator"))
+
+
+def implied_offset(code: Grammar) -> Bits:
+    """What generator lines add to every word: for a coset, the word of all first alternatives."""
+    return code.derivations.first_word * (not is_linear(code))
 
 
 def with_directives(source: Source, code: Grammar) -> Grammar:
@@ -56,8 +72,8 @@ def with_directives(source: Source, code: Grammar) -> Grammar:
             if not re.fullmatch(f"[01]{{{code.length}}}", "".join(values)):
                 raise source.error(place, f"a row of the generator is {code.length} bits. Correct this one.")
         vectors = [int("".join(values)[::-1], 2) for _, values in rows]
-        if len(rows) != code.dimension or gf2.Echelon(vectors).basis() != linear_basis(code):
+        if code.size != 1 << len(rows) or gf2.Echelon(vectors).basis() != code.derived(affine_hull)[1]:
             message = "the generator is not a basis of the words that the rules give."
             raise source.error(rows[0][0], f"{message} After editing the rules, remove its lines.")
-        code = attrs.evolve(code, generator=gf2.unpack(vectors, code.length))
+        code = attrs.evolve(code, generator=gf2.unpack(vectors, code.length), offset=implied_offset(code))
     return code

@@ -4,7 +4,8 @@ A state is a run of items: one symbol of the author's, or a part of a longer alt
 alternatives of a node's states are cut at one place, and the parts are the states of its children.
 """
 
-from itertools import accumulate, pairwise
+from collections.abc import Sequence
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,6 +20,7 @@ Run: TypeAlias = tuple[int, ...]  # 0 and 1 are bits, and symbols are numbered f
 States: TypeAlias = tuple[Run, ...]
 
 _BITS: States = ((0,), (1,))
+_SOME_BITS = (_BITS, _BITS[:1], _BITS[1:])
 _NOTHING: States = ((),)
 
 
@@ -52,7 +54,7 @@ class _Cutter:
         ]
         self.origins: dict[Run, Place] = {}
         self.tables: dict[object, Table] = {}
-        self.made = 0
+        self.made, self.too_large = 0, f"{source.file}: the normal form has over {{}} productions"
 
     def recipe(self, states: States) -> Recipe[States]:
         if states in (_BITS, _NOTHING):
@@ -63,21 +65,23 @@ class _Cutter:
             for run, name in zip(states, names)
         ]
         productions = [each for group in groups for each in group]
+        runs, costs, places = zip(*productions)
         self.made += len(productions)
-        what = f"{self.source.file}: the normal form has over {{}} productions"
-        limits.require(self.made, 2 * limits.RULES, what, "Use a smaller grammar.")
-        cuts, places = self._cuts(productions), [each.place for each in productions]
-        left, left_states = self._child([each.run[:cut] for each, cut in zip(productions, cuts)], places)
-        right, right_states = self._child([each.run[cut:] for each, cut in zip(productions, cuts)], places)
-        first = (0, *accumulate(map(len, groups)))
-        table = self._table(first, left_states, right_states, tuple([each.cost for each in productions]))
+        limits.require(self.made, 2 * limits.RULES, self.too_large, "Use a smaller grammar.")
+        cuts = self._cuts(productions, runs)
+        left, left_states = self._child([run[:cut] for run, cut in zip(runs, cuts)], places)
+        right, right_states = self._child([run[cut:] for run, cut in zip(runs, cuts)], places)
+        table = self._table((0, *accumulate(map(len, groups))), left_states, right_states, costs)
         return table, left, right, names
 
-    def _cuts(self, productions: list[_Production]) -> list[int]:
+    def _cuts(self, productions: list[_Production], runs: Sequence[Run]) -> list[int]:
         """How many items of each production go to the left child."""
-        if any(len(each.run) == 1 for each in productions):
-            return [len(each.run) for each in productions]
-        ends = [list(accumulate(map(self.lengths.__getitem__, each.run))) for each in productions]
+        counts = list(map(len, runs))
+        if 1 in counts:
+            return counts
+        if max(counts) == 2 and len({self.lengths[run[0]] for run in runs}) == 1:
+            return [1] * len(runs)
+        ends = [list(accumulate(map(self.lengths.__getitem__, run))) for run in runs]
         length, shared = ends[0][-1], set(ends[0][:-1])
         for index, own in enumerate(ends):
             if shared.isdisjoint(own):
@@ -101,11 +105,13 @@ class _Cutter:
             "regroup the symbols to give them a common cut.",
         )
 
-    def _child(self, parts: list[Run], places: list[Place]) -> tuple[States, tuple[int, ...]]:
+    def _child(self, parts: list[Run], places: Sequence[Place]) -> tuple[States, tuple[int, ...]]:
         """A child's states, and the number of each part among them."""
-        self.origins.update(zip(parts, places))
-        states = tuple(sorted(set(parts)))
-        states = _BITS if states in (_BITS[:1], _BITS[1:]) else states
+        origins = dict(zip(parts, places))
+        self.origins.update(origins)
+        states = tuple(sorted(origins))
+        if states in _SOME_BITS:
+            return _BITS, tuple(chain.from_iterable(parts))
         return states, tuple(map(dict(zip(states, range(len(states)))).__getitem__, parts))
 
     def _table(self, first: Run, left: Run, right: Run, costs: tuple[float, ...]) -> Table:

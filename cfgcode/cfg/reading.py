@@ -4,12 +4,13 @@ import contextlib
 import gc
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
 from cfgcode import limits
 from cfgcode.cfg.determinizing import determinized
-from cfgcode.cfg.directives import check_format, with_directives
+from cfgcode.cfg.directives import with_directives
 from cfgcode.cfg.normal_form import normal_form
 from cfgcode.cfg.source import Source
 from cfgcode.cfg.syntax import parse
@@ -23,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
-def _uncollected() -> Iterator[None]:
+def uncollected() -> Iterator[None]:
     """A large grammar is millions of small objects and no cycles; collecting them doubles the time."""
     enabled = gc.isenabled()
     gc.disable()
@@ -34,23 +35,27 @@ def _uncollected() -> Iterator[None]:
             gc.enable()
 
 
-def source_of_text(text: str) -> Source:
+def lines_of_text(text: str) -> Source:
     if not isinstance(text, str):
         raise InputError(f"expected the text of a grammar, not {type(text).__name__}. For a file, use load.")
-    return _parsed([plain(line) for line in re.split("\r\n?|\n", text)], "<text>")
+    return Source("<text>", _composed([plain(line) for line in re.split("\r\n?|\n", text)]))
 
 
-def source_of_file(path: PathLike) -> Source:
-    return _parsed(read_lines(path, limits.FILE), place_of(path))
+def lines_of_file(path: PathLike) -> Source:
+    return Source(place_of(path), _composed(read_lines(path, limits.FILE)))
 
 
-@_uncollected()
-def _parsed(lines: list[str], file: str) -> Source:
-    check_format(Source(file, lines))
-    return parse(lines, file)
+def _composed(lines: list[str]) -> list[str]:
+    return [unicodedata.normalize("NFC", line) for line in lines]
 
 
-@_uncollected()
+@uncollected()
+def parsed(source: Source) -> Source:
+    """The rules in the lines of format 1."""
+    return parse(source.lines, source.file)
+
+
+@uncollected()
 def compiled(source: Source) -> Grammar:
     """The code of a source: the set of its words, each counted once."""
     rules, start, lossy = unroll(source)
@@ -75,10 +80,6 @@ def compiled(source: Source) -> Grammar:
     return with_directives(source, Grammar(nodes, Path(source.file).name))
 
 
-def from_text(text: str) -> Grammar:
-    """The code that a grammar in the .cfg format defines.
-
-    >>> from_text("S -> A A | B B \\n A -> '0' \\n B -> '1'").encode([1])
-    array([1, 1], dtype=uint8)
-    """
-    return compiled(source_of_text(text))
+def from_rules(text: str) -> Grammar:
+    """The code of a text in format 1."""
+    return compiled(parsed(lines_of_text(text)))

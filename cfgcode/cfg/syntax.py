@@ -5,7 +5,6 @@ from __future__ import annotations
 import decimal
 import math
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -76,7 +75,7 @@ def parse(lines: list[str], file: str) -> Source:
     """The rules in `lines`, with every symbol defined and every terminal a bit."""
     import lark
 
-    text = unicodedata.normalize("NFC", "\n".join(lines)) + "\n\n"  # the last line may be continued
+    text = "\n".join(lines) + "\n\n"  # the last line may be continued
     alternatives = text.count("|") + text.count("->") + text.count("→")
     limits.require(alternatives, limits.RULES, f"{file}: about {{}} alternatives", "Use a smaller grammar.")
     source = Source(file, text.split("\n"))

@@ -1,8 +1,10 @@
 """Giving every symbol a length, which unrolls a recursive grammar into a finite one."""
 
+import math
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
 
 from cfgcode import limits
 from cfgcode.cfg.reachability import productive, reachable, without_recursion
@@ -23,6 +25,8 @@ class Unrolled(NamedTuple):
 
 def unroll(source: Source) -> Unrolled:
     """The useful rules of `source`, with no recursion and no symbol that yields nothing."""
+    if plain := _in_one_pass(source):
+        return plain
     rules, at = reachable(source.rules, source.start), source.defined_at[source.start]
     finite = without_recursion(rules)
     if len(finite) < len(rules):  # a cycle, or perhaps only symbols that never finish
@@ -46,6 +50,41 @@ def unroll(source: Source) -> Unrolled:
         _finished(source, fitter.unrolled(start), start, fitter.balanced) if recursive else fitter.finite()
     )
     return Unrolled(_without_empty(source, sized), start, fitter.lossy)
+
+
+def _in_one_pass(source: Source) -> Unrolled | None:
+    """The same for a grammar with no cycle and no mistake, several times as fast. None for any other."""
+    rules, made = source.rules, dict[str, list[Alternative[Sized]]]()
+    # What each symbol stands for in a rule, and its length. One that derives nothing has a hopeless length.
+    items: dict[str | int, Items] = {0: (0,), 1: (1,)}
+    lengths: dict[str | int, float] = {0: 1, 1: 1}
+    pending: list[Any] = [source.start]
+    while pending:
+        if (name := pending[-1]) not in made:
+            made[name] = []
+            parts = [item for each in rules[name] for item in each.items if item not in lengths]
+            if not made.keys().isdisjoint(parts):
+                return None
+            pending += parts
+        elif pending.pop() not in lengths:
+            own = math.inf
+            for body, cost, place in rules[name]:
+                if (length := sum(map(lengths.__getitem__, body))) < math.inf:
+                    if (
+                        length > limits.LENGTH
+                        or (own != length and own < math.inf)
+                        or not (length or (own and not cost))
+                    ):
+                        return None
+                    own = length
+                    made[name].append(
+                        Alternative(tuple(chain.from_iterable(map(items.__getitem__, body))), cost, place)
+                    )
+            lengths[name], items[name] = own, (Sized(name, int(own)),) if 0 < own < math.inf else ()
+    if not items[source.start] or source.length not in (None, lengths[source.start]):
+        return None
+    sized: Any = {items[name][0]: made[name] for name in rules if items.get(name)}
+    return Unrolled(sized, Sized(source.start, int(lengths[source.start])), False)
 
 
 def _fixed_lengths(source: Source, rules: RuleSet[str], finite: list[str], strict: bool) -> dict[str, int]:

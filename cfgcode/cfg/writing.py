@@ -18,34 +18,42 @@ from cfgcode.grammar.tree import FIRST_BRANCH, spans
 _DIGITS = decimal.Context(prec=16, Emin=decimal.MIN_EMIN)
 
 
-def to_text(code: Grammar) -> str:
-    """The grammar in the .cfg format.
+def productions_written(code: Grammar) -> int:
+    """The parts of a long rule are spelt out where they stand, but must be listed all the same."""
+    named, parts = 0, 0
+    for node in code.nodes[FIRST_BRANCH:]:
+        named, parts = (
+            (named + node.rules.productions, parts)
+            if node.is_named
+            else (named, parts + node.rules.productions)
+        )
+    return max(named, parts // 2)
 
-    >>> import cfgcode
-    >>> print(to_text(cfgcode.load("parity:4")))
-    # parity:4: length 4, dimension 3
-    #% format 1
-    %start E_4
-    E_4 -> E_2 E_2 | O O
-    E_2 -> '0' '0' | '1' '1'
-    O -> '0' '1' | '1' '0'
-    """
-    productions = sum(node.rules.productions for node in code.nodes[FIRST_BRANCH:])
+
+def listed_text(code: Grammar, version: int) -> str:
+    """Every rule, in the .cfg format of that version."""
     what = f"{code.name} has {{}} productions to write"
-    limits.require(productions, limits.RULES, what, "Keep it by its name or matrix instead.")
-    blocks = list(_rule_blocks(code))
+    limits.require(
+        productions_written(code), limits.RULES, what, "Keep it by its name or its source instead."
+    )
+    blocks = list(_rule_blocks(code, version))
     rules = [line for block in reversed(blocks) for line in block]
-    title = f"# {' '.join(code.name.split())}: length {code.length}, dimension {code.dimension}"
-    return "\n".join([title, *directive_lines(code), f"%start {rules[0].split()[0]}", *rules, ""])
+    return "\n".join(
+        [title(code), *directive_lines(code, version), f"%start {rules[0].split()[0]}", *rules, ""]
+    )
 
 
-def _rule_blocks(code: Grammar) -> Iterator[list[str]]:
+def title(code: Grammar) -> str:
+    return f"# {' '.join(code.name.split())}: length {code.length}, dimension {code.dimension}"
+
+
+def _rule_blocks(code: Grammar, version: int) -> Iterator[list[str]]:
     """The lines of each node, from the leaves up. A rule that an earlier node had is not repeated."""
     lengths, lengths_of = spans(code.nodes), defaultdict(set)
     for node, length in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:]):
         for state in range(node.rules.states):
             lengths_of[node.name(state)].add(length)
-    texts, symbols = [[""], ["'0'", "'1'"]], _Symbols()
+    texts, symbols = [[""], ["'0'", "'1'"]], _Symbols(version)
     for node, length, weights in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:], _weights(code)):
         table, lines, own = node.rules.table, [], []
         left, right, first = texts[node.left], texts[node.right], table.first.tolist()
@@ -63,16 +71,21 @@ def _rule_blocks(code: Grammar) -> Iterator[list[str]]:
 
 
 class _Symbols:
-    """Gives each distinct rule a name of its own that NLTK accepts."""
+    """Gives each distinct rule a name of its own that NLTK, or format 2, accepts."""
 
-    def __init__(self) -> None:
+    def __init__(self, version: int) -> None:
+        self._version = version
         self._given: dict[tuple[str, str], str] = {}
         self._taken: Counter[str] = Counter()
 
     def of(self, name: str, body: str) -> tuple[str, bool]:
         if (name, body) in self._given:
             return self._given[name, body], False
-        symbol = base = re.sub(r"[^\w/]", "_", name)
+        symbol = base = re.sub(
+            r"[^\w/]", "_", re.sub(r"\((.*)\)$", lambda match: f"_{match[1]}".replace(", ", "_"), name)
+        )
+        if self._version > 1:
+            symbol = base = re.sub(r"^(?=\d|(?:for|if|let|in|else|or|and|not|bits|ε)$)|/", "_", base)
         while self._taken[symbol]:
             self._taken[base] += 1
             symbol = f"{base}v{self._taken[base]}"

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cfgcode.arrays import Bits, Floats, Seed, as_bits, as_floats, as_generator, refuse_where
+from cfgcode.arrays import Bits, Flags, Floats, Seed, as_bits, as_floats, as_generator, as_real, refuse_where
 from cfgcode.errors import InputError
 
 ERASURE = 2  # what a channel of bits receives in place of one that is lost
@@ -35,6 +35,10 @@ def deviation(**options: Any) -> Any:
     return number(lambda value: 1e-50 < value < 1e50, "positive, from 1e-50 to 1e50", **options)
 
 
+def sign_field(**options: Any) -> Any:
+    return number(lambda value: abs(value) == 1, "1 or -1", default=1.0, **options)
+
+
 def cost_of(probabilities: ArrayLike) -> Floats:
     with np.errstate(divide="ignore"):
         return np.asarray(-np.log(probabilities))
@@ -56,6 +60,11 @@ class Channel(ABC):
         ]
         return f"{self.kind}:{','.join(given)}".rstrip(":")
 
+    @property
+    def scale(self) -> tuple[float, float] | None:
+        """The least and the greatest value that it gives, if it has such."""
+        return None
+
     def at_rate(self, rate: float) -> "Channel":
         """This channel for a code of the given rate. Only one stated in Eb/N0 depends on it."""
         return self
@@ -67,19 +76,56 @@ class Channel(ABC):
     def transmit(self, codewords: ArrayLike, rng: Seed = None) -> NDArray[Any]:
         """What is received for codewords shaped (..., n). `rng` is a NumPy generator or a seed."""
         bits = as_bits(codewords, "codewords")
-        return self._sample(np.atleast_1d(bits), as_generator(rng)).reshape(bits.shape)
+        received = self._sample(np.atleast_1d(bits), as_generator(rng))
+        return received if bits.ndim else received.reshape(self.symbol_shape)
+
+    def samples(self, length: int) -> int | None:
+        """How many complex numbers hold a word, if it takes them."""
+        return None
+
+    def real_values(self, received: ArrayLike, length: int | None = None) -> NDArray[Any]:
+        """Real numbers, `symbol_shape` for each bit, that say all that `received` does."""
+        array = as_real(received, "received", complex_too=True)
+        if array.dtype.kind != "c":
+            return array
+        if (samples := self.samples(length or 0)) is None:
+            raise InputError(
+                f"received: expected real numbers, but they are complex. The {self.kind} channel does not "
+                "take those; qpsk, awgn and rayleigh do."
+            )
+        word = (length, *self.symbol_shape) if self.symbol_shape else (samples,)
+        if length and array.shape[-len(word) :] != word:
+            raise InputError(
+                f"received: a word of {self.kind} has the complex shape {word}, not {array.shape}."
+            )
+        return self._of_complex(array, length)
+
+    def _of_complex(self, received: NDArray[Any], length: int | None) -> NDArray[Any]:
+        return np.asarray(received.real)
 
     @abstractmethod
     def _sample(self, bits: Bits, rng: np.random.Generator) -> NDArray[Any]: ...
 
     def checked(self, received: ArrayLike) -> Floats:
         """`received` in float64, once it is known to be something that this channel can give."""
-        values = as_floats(received, "received")
+        values = as_floats(self.real_values(received), "received")
         if self.discrete:
             wrong = (values != 0) & (values != 1) & ((values != ERASURE) | (not self.erasures))
             erasure = f", or {ERASURE} for an erasure" * self.erasures
             refuse_where(wrong, values, "received", f"the {self.kind} channel gives 0 or 1{erasure}.")
+        if self.scale:
+            refuse_where(self.off_scale(values), values, "received", self.scale_text)
         return values
+
+    def off_scale(self, values: Floats) -> Flags:
+        least, most = self.scale or (-np.inf, np.inf)
+        return (values < least) | (values > most)
+
+    @property
+    def scale_text(self) -> str:
+        return "the {} channel gives values from {:g} to {:g}. Check it and the format.".format(
+            self, *self.scale or ()
+        )
 
 
 class Memoryless(Channel):

@@ -7,7 +7,8 @@ import numpy as np
 
 from cfgcode.arrays import Bits, Floats, refuse_where
 from cfgcode.channels.base import Markov, Memoryless, cost_of, deviation, number, probability
-from cfgcode.channels.memoryless import AWGN, BSC
+from cfgcode.channels.gaussian import AWGN
+from cfgcode.channels.memoryless import BSC
 from cfgcode.errors import InputError
 
 _THIS = np.array([[1.0, -1.0], [1.0, -1.0]])  # the signals, by previous bit and this bit

@@ -1,4 +1,4 @@
-"""The memoryless channels."""
+"""The memoryless channels, but for those in `gaussian`."""
 
 import math
 from typing import Any
@@ -7,68 +7,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgcode.arrays import Bits, Floats, signs_of
-from cfgcode.channels.base import ERASURE, Memoryless, cost_of, deviation, number, probability
+from cfgcode.arrays import Bits, Floats
+from cfgcode.channels.base import ERASURE, Memoryless, cost_of, deviation, number, probability, sign_field
 from cfgcode.errors import InputError
-
-
-def _sign(**options: Any) -> Any:
-    return number(lambda value: abs(value) == 1, "1 or -1", default=1.0, **options)
-
-
-def _decibels() -> Any:
-    return number(lambda value: abs(value) < 1000, "in decibels, within ±1000", default=None, kw_only=True)
-
-
-@attrs.frozen
-class AWGN(Memoryless):
-    """BPSK in Gaussian noise, given by one of `sigma`, `esn0` and `ebn0` (the last two in dB).
-
-    The bit 0 is sent as `zero`, and σ² = 1 / (2 Es/N0) = 1 / (2 rate Eb/N0).
-
-    >>> AWGN(sigma=1).llrs([0.5, -1])
-    array([ 1., -2.])
-    """
-
-    kind = "awgn"
-
-    sigma: float | None = deviation(default=None)
-    ebn0: float | None = _decibels()
-    esn0: float | None = _decibels()
-    rate: float | None = number(
-        lambda value: 0 < value <= 1, "above 0 and at most 1", default=None, kw_only=True
-    )
-    zero: float = _sign(kw_only=True)
-
-    def __attrs_post_init__(self) -> None:
-        if [self.sigma, self.ebn0, self.esn0].count(None) != 2:
-            raise InputError("give exactly one of sigma, ebn0 and esn0.")
-
-    def at_rate(self, rate: float) -> "AWGN":
-        return attrs.evolve(self, rate=rate) if self.ebn0 is not None and self.rate is None and rate else self
-
-    @property
-    def deviation(self) -> float:
-        """σ, however the noise was given."""
-        if self.sigma is not None:
-            return self.sigma
-        if self.esn0 is not None:
-            return math.sqrt(0.5 * 10 ** (-self.esn0 / 10))
-        if self.rate is None or self.ebn0 is None:
-            raise InputError(
-                f"{self} needs the code's rate to know its noise. Add it, as in {self},rate=0.5, or name the "
-                "code: channel(name, code) in Python, --code on the command line."
-            )
-        return math.sqrt(0.5 / self.rate * 10 ** (-self.ebn0 / 10))
-
-    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
-        received = rng.standard_normal(bits.shape)
-        received *= self.deviation
-        received += int(self.zero) * signs_of(bits)
-        return received
-
-    def _llrs(self, received: Floats) -> Floats:
-        return received * (2 * self.zero / self.deviation**2)
 
 
 @attrs.frozen
@@ -86,21 +27,70 @@ class OOK(Memoryless):
         return (0.5 - received) / self.sigma**2
 
 
+class _Reading(Memoryless):
+    """A way to read values, with no model of their noise."""
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
+        raise InputError(
+            f"{self.kind} says how to read values, and cannot make them. Use a channel such as awgn:sigma=1."
+        )
+
+
 @attrs.frozen
-class LLR(Memoryless):
+class LLR(_Reading):
     """No channel: the values are LLRs already. `sign=-1` takes those in which positive favours 1."""
 
     kind = "llr"
 
-    sign: float = _sign()
-
-    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
-        raise InputError(
-            "llr says how to read values, and cannot make them. Use a channel such as awgn:sigma=1."
-        )
+    sign: float = sign_field()
 
     def _llrs(self, received: Floats) -> Floats:
         return received if self.sign > 0 else -received
+
+
+def _level(default: float) -> Any:
+    return number(lambda value: abs(value) < 1e100, "a finite number", default=default)
+
+
+@attrs.frozen
+class Soft(_Reading):
+    """Values on a scale from a sure 0 to a sure 1. With no error rate given, there is no posterior.
+
+    >>> Soft(zero=0, one=255).llrs([0, 127, 200])
+    array([ 255.,    1., -145.])
+    """
+
+    kind = "soft"
+    has_probabilities = False
+
+    zero: float = _level(0.0)
+    one: float = _level(255.0)
+
+    def __attrs_post_init__(self) -> None:
+        if self.zero == self.one:
+            raise InputError("zero and one are the two ends of the scale, so they must differ.")
+
+    @property
+    def scale(self) -> tuple[float, float]:
+        return min(self.zero, self.one), max(self.zero, self.one)
+
+    def _llrs(self, received: Floats) -> Floats:
+        return (self.zero + self.one - 2 * received) * math.copysign(1, self.one - self.zero)
+
+
+@attrs.frozen
+class Probability(_Reading):
+    """The chance that each bit is 1, given what was received for it alone."""
+
+    kind = "probability"
+
+    @property
+    def scale(self) -> tuple[float, float]:
+        return 0, 1
+
+    def _llrs(self, received: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log1p(-received) - np.log(received))
 
 
 class _OfBits(Memoryless):

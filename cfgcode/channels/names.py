@@ -4,18 +4,23 @@ import attrs
 
 from cfgcode import naming
 from cfgcode.channels.base import Channel
+from cfgcode.channels.gaussian import AWGN, QPSK, Rayleigh
 from cfgcode.channels.markov import AR1, ISI, Burst, Pairs
-from cfgcode.channels.memoryless import AWGN, BAC, BEC, BSC, LLR, OOK, Hard
+from cfgcode.channels.memoryless import BAC, BEC, BSC, LLR, OOK, Hard, Probability, Soft
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
 
 _EXAMPLES: dict[type[Channel], str] = {
     AWGN: "awgn:sigma=1 or awgn:ebn0=2",
+    QPSK: "qpsk:sigma=0.5",
+    Rayleigh: "rayleigh:sigma=1",
     OOK: "ook:sigma=0.4",
     BSC: "bsc:p=0.05",
     BAC: "bac:p01=0.1,p10=0.01",
     BEC: "bec:p=0.3",
     Hard: "hard",
+    Soft: "soft:zero=0,one=255",
+    Probability: "probability",
     LLR: "llr",
     Burst: "burst:enter=0.02,leave=0.3",
     ISI: "isi:sigma=0.7,echo=0.5",
@@ -27,7 +32,7 @@ _EXAMPLES: dict[type[Channel], str] = {
 def _kind(make: type[Channel], example: str) -> naming.Kind[Channel]:
     fields = attrs.fields(make)  # type: ignore[arg-type]
     required = tuple(field.name for field in fields if field.default is attrs.NOTHING)
-    return naming.Kind(make, example, 0, {field.name: naming.real for field in fields}, required)
+    return naming.Kind(make, example, "", (), {field.name: naming.real for field in fields}, required)
 
 
 KINDS = {make.kind: _kind(make, example) for make, example in _EXAMPLES.items()}

@@ -51,7 +51,7 @@ class ChartLists(Method):
         return 32 * self._count * self.grammar.tree.sites
 
 
-def _filled(
+def filled_charts(
     grammar: Grammar, values: Floats, kind: type[Chart], memory: int
 ) -> Iterator[tuple[Program, Chart, int]]:
     """For each word, a filled chart and its lane there."""
@@ -74,7 +74,7 @@ def _best_in_order(grammar: Grammar, values: Floats, count: int, memory: int) ->
     tree, branches = grammar.tree, grammar.derivations.branches
     costs, leaves, choices = np.empty((len(values), count)), [], []
     queue, keys = np.empty((3, count * len(branches) + 1), np.int32), np.empty(count * len(branches) + 1)
-    for own, place in zip(costs, _filled(grammar, values, MinPlus, memory)):
+    for own, place in zip(costs, filled_charts(grammar, values, MinPlus, memory)):
         states, chosen = np.zeros((count, tree.sites), np.int32), np.zeros((count, len(tree.node)), np.int32)
         run(grammar, more_derivations.best_in_order, *place, states, chosen, own, queue, keys)
         leaves.append(states[:, : grammar.length].astype(np.uint8))
@@ -85,7 +85,7 @@ def _best_in_order(grammar: Grammar, values: Floats, count: int, memory: int) ->
 def _drawn(grammar: Grammar, values: Floats, count: int, rng: np.random.Generator, memory: int) -> Found:
     """`count` independent derivations of each word, each as likely as its posterior."""
     tree, costs, leaves = grammar.tree, np.empty((len(values), count)), []
-    for word, own, place in zip(values, costs, _filled(grammar, values, LogSum, memory)):
+    for word, own, place in zip(values, costs, filled_charts(grammar, values, LogSum, memory)):
         states = np.zeros((count, tree.sites), np.int32)
         run(grammar, more_derivations.draw, *place, states, rng.random((count, len(tree.node))), own)
         leaves.append(states[:, : grammar.length].astype(np.uint8))

@@ -9,7 +9,19 @@ import click
 
 from cfgcode.errors import Error
 
-COMMANDS = ("info", "check", "compile", "encode", "transmit", "decode", "draw", "simulate", "plot", "infer")
+COMMANDS = (
+    "list",
+    "info",
+    "check",
+    "compile",
+    "encode",
+    "transmit",
+    "decode",
+    "draw",
+    "simulate",
+    "plot",
+    "infer",
+)
 
 
 class _Commands(click.Group):

@@ -12,12 +12,13 @@ from cfgcode.errors import InputError
 @options.code
 @options.output
 @click.option("--to", metavar="KIND", help="Write a matrix instead: generator or parity-check.")
-def command(code: cfgcode.Grammar, output: str | None, to: str | None) -> None:
+@options.flag("--compact", "Write a small file in format 2, even where format 1 would do.")
+def command(code: cfgcode.Grammar, output: str | None, to: str | None, compact: bool) -> None:
     """Write a code as a .cfg grammar, or as a matrix."""
     if output not in (None, "-"):
-        cfgcode.save(code, output or "", matrix=to)
+        cfgcode.save(code, output or "", matrix=to, compact=compact)
     elif to:
         raise InputError("--to needs a file to write: -o H.alist, or -o G.txt for dense text.")
     else:
         with printer(None) as write:
-            write(cfgcode.to_text(code).splitlines())
+            write(cfgcode.to_text(code, compact=compact).splitlines())

@@ -3,17 +3,19 @@ from __future__ import annotations
 import logging
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from functools import cache
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
 
 import cfgcode
 from cfgcode.arrays import Floats
-from cfgcode.cli import options
-from cfgcode.cli.printing import number_strings, printer
+from cfgcode.cli import options, printing, results
+from cfgcode.cli.mismatch import MismatchWatch
 from cfgcode.cli.receiving import received_words
-from cfgcode.cli.results import json_lines, plain_lines, table_lines
+from cfgcode.cli.syndromes import checks_in, flip_chances
 from cfgcode.errors import InputError
 from cfgcode.files.words import WordFile
 
@@ -29,8 +31,40 @@ _UNMAPPED = "decode to a codeword that no message maps to. --codewords shows the
 _WIDE = "have posterior bounds wider than --tolerance. More --budget and --memory narrow them"
 
 
+class _Request(NamedTuple):
+    code: str
+    matrix: str | None
+    file: WordFile
+    channel: str | None
+    llr_sign: str | None
+    method: str
+    posterior: bool
+    posterior_bounds: bool
+    tolerance: float
+    codewords: bool
+    listed: int | None
+    soft: bool
+    bits: str
+    extrinsic: bool
+    max_log: bool
+    syndrome: bool
+    p: str | None
+    json: bool
+    output: str | None
+    output_format: str | None
+    threads: int
+    budget: int | None
+    memory: int
+
+
+class _Answer(NamedTuple):
+    result: cfgcode.Result | cfgcode.Correction | None  # None where only LLRs are wanted
+    extras: dict[str, Floats]
+
+
 @click.command()
-@options.code
+@click.argument("code")
+@options.matrix
 @options.words
 @options.channel
 @options.llr_sign
@@ -44,70 +78,112 @@ _WIDE = "have posterior bounds wider than --tolerance. More --budget and --memor
 @click.option("--bits", type=click.Choice(["code", "message"]), default="code", help="With --soft: of which.")
 @options.flag("--extrinsic", "With --soft: less each bit's own input.")
 @options.flag("--max-log", "With --soft: the max-log form.")
+@options.flag("--syndrome", "FILE holds syndromes of the matrix CODE. Print the likeliest errors.")
+@click.option("--p", metavar="P", help="With --syndrome: the chance of a flip, or a file with each bit's.")
 @options.json
 @options.output
+@options.output_format
 @click.option("--threads", type=click.IntRange(1), default=1, help="How many to decode on.")
 @options.budget
 @options.memory
-def command(
-    code: cfgcode.Grammar,
-    file: WordFile,
-    channel: str | None,
-    llr_sign: str | None,
-    method: str,
-    posterior: bool,
-    posterior_bounds: bool,
-    tolerance: float,
-    codewords: bool,
-    listed: int | None,
-    soft: bool,
-    bits: str,
-    extrinsic: bool,
-    max_log: bool,
-    json: bool,
-    output: str | None,
-    threads: int,
-    budget: int | None,
-    memory: int,
-) -> None:
+def command(**given: Any) -> None:
     """Find the most likely message for each received word."""
-    if (not soft and (extrinsic or max_log or bits != "code")) or (
-        soft and not json and (listed or posterior or posterior_bounds)
-    ):
-        raise InputError(
-            "--bits, --extrinsic and --max-log need --soft; --soft with --list or --posterior needs --json."
-        )
-    if posterior_bounds and listed:
-        raise InputError("--posterior-bounds is for the best word alone, so leave out --list.")
-    notes, words = Counter[str](), 0
-    decoder_for = cache(lambda seen: cfgcode.Decoder(code, seen, method, threads, budget, memory))
-
-    def lines(received: Floats, seen: cfgcode.Channel) -> list[str]:
-        decoder, extras = decoder_for(seen), dict[str, Floats]()
-        if soft:  # LLRs go out in the convention that they came in
-            extras["llrs"] = decoder.bit_llrs(received, bits, None, extrinsic, max_log) * getattr(
-                seen, "sign", 1
-            )
-            if not json:
-                return number_strings(extras["llrs"])
-        result = decoder.k_best(received, listed) if listed else decoder.decode(received, posterior)
-        flagged = {_UNPROVED: result.gap > 0, _IMPOSSIBLE: result.impossible, _UNMAPPED: ~result.has_message}
-        if posterior_bounds:
-            low, high = decoder.posterior_bounds(received, tolerance)
-            extras["posterior_bounds"], flagged[_WIDE] = np.column_stack([low, high]), high - low > tolerance
-        for note, flags in flagged.items():
-            notes[note] += int(np.count_nonzero(flags.reshape(len(received), -1)[:, -(note == _UNPROVED)]))
-        if json:
-            return json_lines(result, extras)
-        if output is None and sys.stdout.isatty():
-            return table_lines(result, words, codewords, extras.get("posterior_bounds"))
-        return plain_lines(result, codewords, extras.get("posterior_bounds"))
-
-    step = max(1, _LIST_VALUES // (code.length * (listed or 1)))
-    with printer(output) as write:
-        for received, seen in received_words(code, file, channel, llr_sign):
-            for part in np.split(received, range(step, len(received), step)):
-                write(lines(part, seen))
-                words += len(part)
+    asked, notes, words = _Request(**given), Counter[str](), 0
+    form = printing.output_format(asked.output_format, asked.output)
+    _check(asked, form)
+    field = "error" if asked.syndrome else "codeword" if asked.codewords else "message"
+    with printing.printer(asked.output, form) as write:
+        for result, extras in _corrections(asked) if asked.syndrome else _decodings(asked):
+            if result is None:
+                write(printing.number_strings(extras["llrs"]))
+                continue
+            bounds = extras.get("posterior_bounds")
+            if asked.json:
+                write(results.json_lines(result, form, extras))
+            elif asked.output is None and sys.stdout.isatty() and form != "packed":
+                write(results.table_lines(result, words, field, form, bounds))
+            else:
+                write(results.plain_output(result, field, form, bounds))
+            notes.update(_remarks(result, bounds, asked.tolerance))
+            words += len(result.exact)
     for note, count in (+notes).items():
         logger.warning("%d of %d words %s.", count, words, note)
+
+
+def _check(asked: _Request, form: str) -> None:
+    numbers = asked.listed or asked.posterior or asked.posterior_bounds
+    for_words = asked.listed or asked.posterior_bounds or asked.soft or asked.codewords or asked.llr_sign
+    for wrong, rule in (
+        (
+            not asked.soft and (asked.extrinsic or asked.max_log or asked.bits != "code"),
+            "--bits, --extrinsic and --max-log need --soft.",
+        ),
+        (asked.soft and numbers and not asked.json, "--soft with --list or --posterior needs --json."),
+        (
+            asked.posterior_bounds and asked.listed,
+            "--posterior-bounds is for the best word alone, so leave out --list.",
+        ),
+        (
+            form == "packed" and (numbers or asked.soft or asked.json),
+            "packed output holds bits alone. Use hex.",
+        ),
+        (
+            asked.p and not asked.syndrome,
+            "--p needs --syndrome. For received bits, say --channel bsc:p=0.05.",
+        ),
+        (
+            asked.syndrome and (for_words or asked.method != "auto"),
+            "--syndrome gives the best error and its --posterior, and takes no option for other answers.",
+        ),
+    ):
+        if wrong:
+            raise InputError(rule)
+
+
+def _decodings(asked: _Request) -> Iterator[_Answer]:
+    code = cfgcode.load(asked.code, matrix=asked.matrix)
+    settings = asked.method, asked.threads, asked.budget, asked.memory
+    decoder_for, watch = cache(lambda seen: cfgcode.Decoder(code, seen, *settings)), MismatchWatch(code)
+    step = max(1, _LIST_VALUES // (code.length * (asked.listed or 1)))
+    for batch, seen in received_words(code, asked.file, asked.channel, asked.llr_sign):
+        for received in np.split(batch, range(step, len(batch), step)):
+            decoder, result, extras = decoder_for(seen), None, dict[str, Floats]()
+            if asked.soft:  # LLRs go out in the convention that they came in
+                llrs = decoder.bit_llrs(received, asked.bits, None, asked.extrinsic, asked.max_log)
+                extras["llrs"] = llrs * getattr(seen, "sign", 1)
+            if asked.listed:
+                result = decoder.k_best(received, asked.listed)
+                watch.see(received, seen, result.codeword[:, 0])
+            elif asked.json or not asked.soft:
+                result = decoder.decode(received, asked.posterior)
+                watch.see(received, seen, result.codeword)
+            if asked.posterior_bounds:
+                extras["posterior_bounds"] = np.column_stack(
+                    decoder.posterior_bounds(received, asked.tolerance)
+                )
+            yield _Answer(result, extras)
+    watch.judge()
+
+
+def _corrections(asked: _Request) -> Iterator[_Answer]:
+    checks = checks_in(asked.code, asked.matrix)
+    p = flip_chances(asked.p, asked.channel, checks.shape[1], asked.posterior)
+    settings = {name: getattr(asked, name) for name in ("posterior", "threads", "budget", "memory")}
+    for batch in asked.file.batches(len(checks)):
+        yield _Answer(cfgcode.decode_syndrome(checks, batch.bits(), p, **settings), {})
+
+
+def _remarks(
+    result: cfgcode.Result | cfgcode.Correction, bounds: Floats | None, tolerance: float
+) -> dict[str, int]:
+    """How many words each note is about. A list is proved if its last entry is."""
+    words = len(result.exact)
+    flagged = {
+        _UNPROVED: result.gap.reshape(words, -1)[:, -1] > 0,
+        _IMPOSSIBLE: result.impossible.reshape(words, -1)[:, 0],
+    }
+    if isinstance(result, cfgcode.Result):
+        flagged[_UNMAPPED] = ~result.has_message.reshape(words, -1)[:, 0]
+    if bounds is not None:
+        flagged[_WIDE] = bounds[:, 1] - bounds[:, 0] > tolerance
+    return {note: int(np.count_nonzero(flags)) for note, flags in flagged.items()}

@@ -20,7 +20,10 @@ logger = logging.getLogger(__name__)
 @options.code
 @options.words
 @click.option(
-    "-o", "--output", metavar="FILE", help="A .svg, .png, .pdf or .dot file. Without it, DOT is printed."
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="A .svg, .png, .pdf, .html or .dot file. Without it, DOT is printed.",
 )
 @options.channel
 @options.llr_sign

@@ -3,8 +3,7 @@ from __future__ import annotations
 import click
 
 import cfgcode
-from cfgcode.cli import options
-from cfgcode.cli.printing import bit_strings, printer
+from cfgcode.cli import options, printing
 from cfgcode.files.words import WordFile
 
 
@@ -12,8 +11,10 @@ from cfgcode.files.words import WordFile
 @options.code
 @options.words
 @options.output
-def command(code: cfgcode.Grammar, file: WordFile, output: str | None) -> None:
+@options.output_format
+def command(code: cfgcode.Grammar, file: WordFile, output: str | None, output_format: str | None) -> None:
     """Turn messages into codewords."""
-    with printer(output) as write:
+    form = printing.output_format(output_format, output)
+    with printing.printer(output, form) as write:
         for batch in file.batches(code.dimension):
-            write(bit_strings(code.encode(batch.bits())))
+            write(printing.bit_output(code.encode(batch.bits()), form))

@@ -9,6 +9,7 @@ import click
 
 import cfgcode
 from cfgcode import limits
+from cfgcode.cli.printing import BIT_FORMATS
 from cfgcode.errors import in_bytes
 from cfgcode.files.words import FORMATS, WordFile
 
@@ -44,10 +45,17 @@ def _choice(*words: str) -> click.Choice[str]:
 
 json = flag("--json", "Print JSON.")
 output = click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+output_format = click.option(
+    "--output-format",
+    type=_choice(*BIT_FORMATS),
+    help="How to write bits, if the output's name does not say.",
+)
 matrix = click.option("--matrix", metavar="KIND", help="What a matrix file holds: generator or parity-check.")
 channel = click.option("--channel", help="Such as awgn:sigma=1 or bsc:p=0.05. Without it, values are LLRs.")
 llr_sign = click.option(
-    "--llr-sign", metavar="BIT", help="The bit that a positive LLR favours: 0, or 1 as in Sionna and CommPy."
+    "--llr-sign",
+    metavar="BIT",
+    help="The bit that a positive LLR favours: 0, or 1 as in GNU Radio and Sionna.",
 )
 budget = click.option(
     "--budget",

@@ -8,35 +8,52 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Floats
+from cfgcode.arrays import Bits, Floats, as_rows
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
+from cfgcode.files.raw import as_hex
 from cfgcode.files.words import format_by_name
+
+BIT_FORMATS = ("text", "hex", "packed")
 
 _DIGITS = np.frombuffer(b"01?", np.uint8)
 _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 
 
 @contextlib.contextmanager
-def printer(path: str | None) -> Iterator[Callable[[Iterable[str]], None]]:
-    """A function that writes lines to standard output, or to a file that is replaced if all goes well."""
-    if format_by_name(path) not in ("text", "hex"):
-        raise InputError(f"{path}: the output is text, and that ending would say otherwise. Use .txt.")
+def printer(path: str | None, form: str = "text") -> Iterator[Callable[[Iterable[str] | bytes], None]]:
+    """A function that writes lines or bytes: to standard output, or to a file replaced if all goes well."""
+    if format_by_name(path) not in ("text", "hex", form):
+        raise InputError(f"{path}: the output is {form}, and that ending would say otherwise. Use .txt.")
     with (
         contextlib.nullcontext(sys.stdout.buffer) if path in (None, "-") else replacing(path or "") as stream
     ):
 
-        def write(lines: Iterable[str]) -> None:
-            stream.write("".join(f"{line}\n" for line in lines).encode())
+        def write(lines: Iterable[str] | bytes) -> None:
+            stream.write(lines if isinstance(lines, bytes) else "\n".join([*lines, ""]).encode())
             stream.flush()
 
         yield write
 
 
-def bit_strings(words: Bits) -> list[str]:
-    """Each row as a string of 0, 1 and, for an erasure, '?'."""
-    text, width = _DIGITS[words].tobytes().decode(), words.shape[-1]
-    return [text[row * width : (row + 1) * width] for row in range(int(np.prod(words.shape[:-1])))]
+def output_format(given: str | None, path: str | None) -> str:
+    return given or (format_by_name(path) if format_by_name(path) in BIT_FORMATS else "text")
+
+
+def bit_strings(words: Bits, form: str = "text") -> list[str]:
+    """Each row as a string of 0, 1 and, for an erasure, '?'. In hexadecimal that spoils the whole row."""
+    rows = as_rows(words)
+    if form == "hex":
+        return [
+            text if sure else "?" * len(text)
+            for text, sure in zip(as_hex(rows), np.ravel((rows < 2).all(axis=1)))
+        ]
+    text, width = _DIGITS[rows].tobytes().decode(), rows.shape[1]
+    return [text[row * width : (row + 1) * width] for row in range(len(rows))]
+
+
+def bit_output(words: Bits, form: str) -> list[str] | bytes:
+    return np.packbits(words == 1, axis=-1).tobytes() if form == "packed" else bit_strings(words, form)
 
 
 def number_strings(words: Floats) -> list[str]:

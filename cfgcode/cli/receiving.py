@@ -1,6 +1,7 @@
 """From a file of received words and the flags that go with it, to arrays and their channel."""
 
 import logging
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ import cfgcode
 from cfgcode.arrays import Floats
 from cfgcode.channels.base import ERASURE, Channel
 from cfgcode.channels.memoryless import LLR, Hard
+from cfgcode.decoding.problem import NEVER_NEGATIVE, never_negative
 from cfgcode.errors import InputError
 from cfgcode.files.batches import Batch
 from cfgcode.files.text import place_of
@@ -16,7 +18,7 @@ from cfgcode.files.words import WordFile
 
 logger = logging.getLogger(__name__)
 
-_SIGNS = {"0": 1, "1": -1, "-1": -1, "komm": 1, "sionna": -1, "commpy": -1}
+_SIGNS = {"0": 1, "1": -1, "-1": -1, "komm": 1, "sionna": -1, "commpy": -1, "gnuradio": -1}
 
 
 def received_words(
@@ -28,7 +30,14 @@ def received_words(
         )
     channel = cfgcode.channel(name, code) if name else None
     shape, guessed = channel.symbol_shape if channel else (), False
-    for number, batch in enumerate(file.batches(code.length * int(np.prod(shape)))):
+    samples = channel.samples(code.length) if channel else None
+    for number, batch in enumerate(file.batches(code.length * math.prod(shape), samples)):
+        if channel and np.iscomplexobj(batch.values):
+            yield (
+                channel.real_values(batch.values.reshape(len(batch.values), -1, *shape), code.length),
+                channel,
+            )
+            continue
         if name and channel and not (number or channel.discrete or _not_bits(batch).any()):
             logger.info("the values are all 0 or 1, and are taken as soft. For bits, say --channel hard.")
         if channel is None:
@@ -37,6 +46,8 @@ def received_words(
             if guessed:
                 note = "%s holds only 0, 1 and ?, so it is read as hard bits. --channel says otherwise."
                 logger.info(note, place_of(file.path))
+            elif never_negative(batch.values):
+                logger.warning(NEVER_NEGATIVE)
         yield _values(batch, channel, guessed).reshape(-1, code.length, *shape), channel
 
 
@@ -53,8 +64,9 @@ def _values(batch: Batch, channel: Channel, guessed: bool) -> Floats:
         batch.refuse(
             wrong, f"the {channel.kind} channel gives bits. For soft values, leave it out or use awgn."
         )
-    if not (channel.erasures or isinstance(channel, LLR)):
+    elif channel.scale:
+        batch.refuse(channel.off_scale(batch.values), channel.scale_text)
+    if not (channel.erasures or channel.scale or isinstance(channel, LLR)):
         batch.refuse(erased, f"the {channel.kind} channel has no erasures.")
-    return (
-        np.where(erased, ERASURE if channel.discrete else 0.0, batch.values) if erased.any() else batch.values
-    )
+    neutral = ERASURE if channel.discrete else sum(channel.scale or ()) / 2
+    return np.where(erased, neutral, batch.values) if erased.any() else batch.values

@@ -6,20 +6,29 @@ from typing import Any
 import attrs
 import numpy as np
 
-from cfgcode.arrays import Floats
-from cfgcode.cli.printing import bit_strings, json_line, number_strings, table
+from cfgcode.arrays import Bits, Floats
+from cfgcode.cli.printing import bit_output, bit_strings, json_line, number_strings, table
 from cfgcode.decoding.result import Result
+from cfgcode.decoding.syndromes import Correction
 
 
-def _shown_bits(result: Result, codewords: bool) -> list[str]:
-    """The messages or codewords, with question marks where there is none to give."""
-    bits, known = (result.codeword, True) if codewords else (result.message, result.has_message)
-    return bit_strings(np.where((known & ~result.impossible)[..., None], bits, np.uint8(2)))
+def shown_bits(result: Result | Correction, field: str) -> Bits:
+    """The messages, codewords or errors, erased where there is none to give."""
+    known = ~result.impossible & (getattr(result, "has_message", True) if field == "message" else True)
+    return (
+        getattr(result, field)
+        if known.all()
+        else np.where(known[..., None], getattr(result, field), np.uint8(2))
+    )
 
 
-def plain_lines(result: Result, codewords: bool, bounds: Floats | None) -> list[str]:
+def plain_output(
+    result: Result | Correction, field: str, form: str, bounds: Floats | None
+) -> list[str] | bytes:
     """A line for each word: its bits and posterior, and in a list the next bits and posterior, and so on."""
-    cells = _shown_bits(result, codewords)
+    cells = bit_output(shown_bits(result, field), form)
+    if isinstance(cells, bytes):
+        return cells
     if result.posterior is not None:
         cells = [f"{bits} {value!r}" for bits, value in zip(cells, result.posterior.ravel().tolist())]
     if bounds is not None:
@@ -32,11 +41,12 @@ def plain_lines(result: Result, codewords: bool, bounds: Floats | None) -> list[
     )
 
 
-def json_lines(result: Result, extras: dict[str, Floats]) -> list[str]:
+def json_lines(result: Result | Correction, form: str, extras: dict[str, Floats]) -> list[str]:
     columns: dict[str, Any] = attrs.asdict(result, recurse=False)
-    for name in ("codeword", "message"):
-        columns[name] = np.array(bit_strings(columns[name]), object).reshape(result.exact.shape)
-    columns["message"][~result.has_message] = None
+    for name in columns.keys() & {"codeword", "message", "error"}:
+        columns[name] = np.array(bit_strings(columns[name], form), object).reshape(result.exact.shape)
+    if isinstance(result, Result):
+        columns["message"][~result.has_message] = None
     columns |= extras
     values = (
         [None] * len(result.exact) if column is None else column.tolist() for column in columns.values()
@@ -44,11 +54,13 @@ def json_lines(result: Result, extras: dict[str, Floats]) -> list[str]:
     return [json_line(dict(zip(columns, row))) for row in zip(*values)]
 
 
-def table_lines(result: Result, first: int, codewords: bool, bounds: Floats | None) -> list[str]:
+def table_lines(
+    result: Result | Correction, first: int, field: str, form: str, bounds: Floats | None
+) -> list[str]:
     verdicts = np.select([result.impossible, result.exact], ["impossible", "proved"], "not proved")
     columns = {
         "word": first + 1 + np.arange(result.exact.size) // (result.exact.size // len(result.exact)),
-        "codeword" if codewords else "message": _shown_bits(result, codewords),
+        field: bit_strings(shown_bits(result, field), form),
         "best": verdicts.ravel(),
     }
     if result.posterior is not None:

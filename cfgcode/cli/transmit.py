@@ -24,4 +24,5 @@ def command(
     noise, rng = cfgcode.channel(channel, loaded), as_generator(seed)
     with printer(output) as write:
         for batch in file.batches(loaded.length if loaded else None):
-            write((bit_strings if noise.discrete else number_strings)(noise.transmit(batch.bits(), rng)))
+            received = noise.real_values(noise.transmit(batch.bits(), rng), batch.values.shape[1])
+            write((bit_strings if noise.discrete else number_strings)(received.reshape(len(received), -1)))

@@ -1,7 +1,7 @@
 """Convolutional codes, as chains: a state yields one step's output bits and then the next state."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import attrs
@@ -18,7 +18,7 @@ from cfgcode.grammar.frames import Frame
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.quotients import ONE_STATE, View, restrict, views
 from cfgcode.grammar.rules import Affine
-from cfgcode.grammar.tree import EMPTY, Node, leaves, word_node
+from cfgcode.grammar.tree import EMPTY, Names, Node, leaves, word_node
 
 ENDINGS = ("zero", "truncate", "tailbite")
 
@@ -143,19 +143,28 @@ def _chain(steps: Iterable[_Link]) -> list[Node]:
     assembly = views(words)
 
     @cache
-    def reached(link: _Link, view: View) -> tuple[tuple[Affine, int], View]:
+    def reached(link: _Link, view: View) -> tuple[tuple[Affine, int, Names], View]:
         rules, outputs, following = restrict(link.rules, view)
-        return (rules, assembly.add((word_of[link.bits], outputs))), following
+        return (
+            rules,
+            assembly.add((word_of[link.bits], outputs)),
+            partial(_register_name, view.kept),
+        ), following
 
     view, plans = ONE_STATE, []
     for link in links:
         plan, view = reached(link, view)
         plans.append(plan)
     rest, silent, silent_states = EMPTY, tuple[int, ...](), cache(_silent_states)
-    for rules, outputs in reversed(plans):
+    for rules, outputs, names in reversed(plans):
         silent = silent_states(rules, silent)
-        rest = assembly.append(Node(rules, outputs, rest))
+        rest = assembly.append(Node(rules, outputs, rest, names))
     return assembly.nodes
+
+
+def _register_name(kept: tuple[int, ...], state: int) -> str:
+    """A state is named by what the registers hold, and not by its number among those that can be reached."""
+    return f"S_{gf2.apply(kept, state)}"
 
 
 def _silent_states(rules: Affine, silent_next: tuple[int, ...]) -> tuple[int, ...]:

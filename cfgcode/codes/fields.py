@@ -19,3 +19,15 @@ def primitive_powers(degree: int) -> Iterator[list[int]]:
     for polynomial in range((1 << degree) + 1, 2 << degree, 2):
         if len(found := powers(polynomial)) == (1 << degree) - 1:
             yield found
+
+
+def remainder(dividend: int, divisor: int) -> int:
+    while (excess := dividend.bit_length() - divisor.bit_length()) >= 0:
+        dividend ^= divisor << excess
+    return dividend
+
+
+def greatest_common_divisor(first: int, second: int) -> int:
+    while second:
+        first, second = second, remainder(first, second)
+    return first

@@ -10,18 +10,21 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfgcode import gf2
-from cfgcode.arrays import Bits, Ints, as_matrix
+from cfgcode import gf2, limits
+from cfgcode.arrays import Bits, Ints, as_count, as_matrix
 from cfgcode.codes.minimal import minimal_nodes
 from cfgcode.codes.ordering import candidate_orders
 from cfgcode.codes.reed_muller import reed_muller
 from cfgcode.codes.trees import Layout, cheapest_layout
 from cfgcode.errors import InputError
-from cfgcode.grammar.model import Deferred, Grammar
+from cfgcode.grammar.linearity import is_linear, matrix_form
+from cfgcode.grammar.model import Deferred, Grammar, Origin
+from cfgcode.grammar.rewiring import rewired
 
 _SHORT = 32  # the best tree for so few bits is found in a moment
 _USABLE, _PROMISING = 2.0**34, 2.0**44  # operations on a tree that took no search
 _SAMPLED_ORDERS = 3
+_SMALL_CHART = 2**10  # operations
 
 Order: TypeAlias = Callable[[bool], Ints]  # given whether it may take a search itself
 
@@ -65,10 +68,75 @@ def null_space(matrix: Bits) -> Bits:
     return gf2.unpack(gf2.dual(gf2.pack(matrix), matrix.shape[1]), matrix.shape[1])
 
 
-def compile_linear(generator: Bits, order: Order | None = None, reorder: bool = False) -> Grammar:
+def systematic(generator: Bits) -> Bits:
+    """The same code's generator that is the identity on the first positions that allow it."""
+    length = generator.shape[1]
+    return gf2.unpack(gf2.Echelon(modulo=gf2.pack(generator[:, ::-1])).basis(), length)[::-1, ::-1].copy()
+
+
+def compile_linear(
+    generator: Bits, order: Order | None = None, reorder: bool = False, offset: Bits | None = None
+) -> Grammar:
     """The grammar of independent rows, with its leaves in `order` unless `reorder` finds a better."""
     dimension, length = generator.shape
-    return Grammar(_TreeSearch(generator, order, reorder), f"linear({length},{dimension})", None, generator)
+    code = Grammar(_TreeSearch(generator, order, reorder), f"linear({length},{dimension})", None, generator)
+    return code if offset is None else shifted(code, offset)
+
+
+def as_length(length: int, least: int = 1) -> int:
+    """The length of a code that will be made from its matrix."""
+    length = as_count(length, "the length", least)
+    limits.require(length, limits.MATRIX_SIDE, "the code would have {} bits", "Use a shorter code.")
+    return length
+
+
+def named(generator: Bits, name: str, distance: int = 1, offset: Bits | None = None) -> Grammar:
+    """The code of a matrix that is known to be sound. Its distance is at least the one given."""
+    code = attrs.evolve(compile_linear(generator, reorder=True), name=name, designed_distance=distance)
+    return code if offset is None else shifted(code, offset)
+
+
+def with_parity(words: Bits) -> Bits:
+    return np.concatenate([words, np.bitwise_xor.reduce(words, axis=-1, keepdims=True)], axis=-1)
+
+
+def shifted(code: Grammar, word: Bits) -> Grammar:
+    """The code with a word added to each of its own."""
+    if not word.any():
+        return code
+    base, sent, inverted = code.origin or (code, np.arange(code.length), np.zeros_like(word))
+    moved = Grammar(_Shifted(code.deferred, word)) if code.deferred else _shifted_tree(code, word)
+    return attrs.evolve(
+        moved,
+        name=code.name,
+        generator=code.generator,
+        offset=None if code.generator is None else word if code.offset is None else word ^ code.offset,
+        origin=Origin(base, sent, inverted ^ word),
+        proved_distance=code.proved_distance,
+        designed_distance=code.designed_distance,
+    )
+
+
+def _shifted_tree(code: Grammar, word: Bits) -> Grammar:
+    return rewired(code, np.ones(len(word), bool), word)
+
+
+@attrs.frozen(eq=False, slots=False)
+class _Shifted(Deferred):
+    search: Deferred
+    word: Bits
+
+    @cached_property
+    def grammar(self) -> Grammar:
+        return _shifted_tree(self.search.grammar, self.word)
+
+    @cached_property
+    def first_try(self) -> Grammar | None:
+        return self.search.first_try and _shifted_tree(self.search.first_try, self.word)
+
+    @property
+    def promising(self) -> bool:
+        return self.search.promising
 
 
 def compile_now(generator: Bits) -> Grammar:
@@ -113,6 +181,26 @@ class _TreeSearch(Deferred):
     def promising(self) -> bool:
         layouts = (self._layout(order, False) for order in islice(self._orders(True), _SAMPLED_ORDERS))
         return any(layout.operations <= _PROMISING for layout in layouts)
+
+
+def quickest_tree(code: Grammar) -> Grammar | None:
+    """The same words on a tree that takes no search. Listed rules may have a linear language and a matrix."""
+    if code.deferred:
+        return code.deferred.first_try
+    plain = code.llr_leaves and not code.weighted and code.length <= limits.MATRIX_SIDE
+    if code.affine or not plain or code.operations < _SMALL_CHART or not (form := matrix_form(code)):
+        return code
+    twin = quickest_tree(
+        compile_linear(form.generator, reorder=True, offset=form.offset * (not is_linear(code)))
+    )
+    return twin if twin and twin.operations <= 2 * code.operations else code  # computed rules run faster
+
+
+def balanced_grammar(generator: Bits, offset: Bits) -> Grammar:
+    """Codes of one length then have the same tree. The messages are not the generator's."""
+    checks = gf2.minimal_spans(gf2.pack(null_space(generator)))
+    layout = Layout(0, np.arange(len(offset)), checks, lambda start, stop: (start + stop + 1) // 2)
+    return _shifted_tree(_on(layout), offset)
 
 
 def _on(layout: Layout) -> Grammar:

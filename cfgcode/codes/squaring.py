@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, as_bits, as_matrix
-from cfgcode.cfg.reading import from_text
+from cfgcode.cfg.reading import from_rules
 from cfgcode.codes.linear import compile_now
 from cfgcode.codes.twists import TwistFunction, twists_by_size
 from cfgcode.errors import InputError
@@ -66,7 +66,7 @@ def squaring(
                 bodies.append(f"{_symbol(level - 1, left)} {_symbol(level - 1, right)}")
             rules.append(f"{_symbol(level, label)} -> {' | '.join(bodies)}")
         sizes = [outer * inner for outer, inner in pairwise(sizes)]
-    return attrs.evolve(from_text("\n".join([f"%start {rules[-1].split()[0]}", *rules])), name="squaring")
+    return attrs.evolve(from_rules("\n".join([f"%start {rules[-1].split()[0]}", *rules])), name="squaring")
 
 
 def _symbol(level: int, label: Label) -> str:

@@ -26,7 +26,7 @@ def with_message_leaves(code: Grammar) -> Grammar:
             "matrix alone. Remove the weights and give the prior as LLRs, or use the code bits."
         )
     if code.generator is not None:
-        return tapped_matrix(code.generator, code)
+        return tapped_matrix(code.generator, code.offset, code)
     if not code.uniform:
         raise InputError(
             f"the message bits of {code.name} have no LLRs or priors: at some node the symbols do not all "
@@ -36,14 +36,15 @@ def with_message_leaves(code: Grammar) -> Grammar:
     return _tapped_choices(code)
 
 
-def tapped_matrix(generator: Bits, ordered_as: Grammar | None) -> Grammar:
+def tapped_matrix(generator: Bits, offset: Bits | None, ordered_as: Grammar | None) -> Grammar:
     """The code [G | I]. Its code bits are in the order of another grammar's leaves, or as they are sent."""
     dimension, length = generator.shape
     limits.require(
         length + dimension, limits.MATRIX_SIDE, "code and message have {} bits", "Use the code bits."
     )
     extended = np.hstack([generator, np.eye(dimension, dtype=np.uint8)])
-    return compile_linear(extended, partial(_tapped_order, generator, ordered_as))
+    offset = None if offset is None else np.pad(offset, (0, dimension))
+    return compile_linear(extended, partial(_tapped_order, generator, ordered_as), offset=offset)
 
 
 def _tapped_order(generator: Bits, ordered_as: Grammar | None, thorough: bool) -> Ints:

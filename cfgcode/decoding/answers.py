@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from cfgcode.arrays import Floats, Ints
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
+from cfgcode.grammar.linearity import matrix_form
+from cfgcode.grammar.messages import MatrixMessages, Messages
+from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.threads import in_pieces
 from cfgcode.method import Found, Method, Task
 
@@ -48,12 +51,15 @@ class Answers:
     def ask(self, method: Method, task: Task) -> None:
         """Give the waiting words to a method."""
         problem, waiting, each = self._problem, self._waiting, self._each
-        own = method.grammar is problem.code
+        own = method.grammar is problem.parsed
+        twin = None if own or problem.grammar is not problem.parsed else problem.parsed.derived(_by_matrix)
         task = task._replace(with_messages=own)
 
         def work(piece: slice) -> None:
             found = method.run(problem.values(piece if waiting is None else waiting[piece]), task)
             found = found if own else found._replace(choices=None, messages=None)
+            if twin:
+                found = found._replace(messages=twin.recover(found.leaves)[0])
             if waiting is None:
                 rows = slice(piece.start * each, piece.stop * each)
                 self._set(rows, found)
@@ -68,10 +74,11 @@ class Answers:
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
 
     def _set(self, rows: slice | Ints, found: Found) -> None:
-        self._codewords[rows] = codewords = self._problem.codewords(found.leaves)
+        origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)
+        self._codewords[rows] = origin.narrowed(words) if origin else words
         self.costs[rows] = found.costs
         self._messages[rows], self._has_message[rows] = (
-            self._problem.code.messages.recover(codewords, found.choices)
+            self._problem.parsed.messages.recover(words, found.choices)
             if found.messages is None
             else (found.messages, True)
         )
@@ -129,6 +136,12 @@ class Answers:
             operations=self.shaped(self._operations),
             iterations=self.shaped(self._iterations),
         )
+
+
+def _by_matrix(code: Grammar) -> Messages | None:
+    """The quick way to the messages of words that another grammar has derived."""
+    form = matrix_form(code)
+    return MatrixMessages(form.generator, form.offset) if form and form.has_messages else None
 
 
 def _floors(costs: Floats, gaps: Floats | float) -> Floats:

@@ -16,15 +16,17 @@ from cfgcode.chart import lowering
 from cfgcode.chart.full import FullParse
 from cfgcode.chart.running import require_fit
 from cfgcode.chart.screening import ScreenedParse
+from cfgcode.codes.linear import quickest_tree
 from cfgcode.grammar.model import Grammar
 from cfgcode.method import Method, Task
 from cfgcode.search.beams.method import BeamSearch
 from cfgcode.search.blocks.method import BlockSearch
 from cfgcode.search.punctured.method import PuncturedSearch
+from cfgcode.search.sieve.method import Sieve
 from cfgcode.trellis.method import Viterbi
 
 PARSES: list[type[Method]] = [FullParse, ScreenedParse, Viterbi]
-SEARCHES: list[type[Method]] = [PuncturedSearch, BlockSearch, BeamSearch]  # in the order tried
+SEARCHES: list[type[Method]] = [PuncturedSearch, Sieve, BlockSearch, BeamSearch]  # in the order tried
 
 TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, lest a hopeless search take all
 _WORTH = {"auto": 2.0, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
@@ -76,7 +78,7 @@ def next_step(
 
 def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]:
     """Where finding the tree was put off, the methods that need one get a tree that is at hand, if any is."""
-    tree = grammar.deferred.first_try if grammar.deferred else grammar
+    tree = quickest_tree(grammar)
     if tree:
         tree.derived(lowering.check)
 
@@ -85,9 +87,10 @@ def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]
         return [own.derived(kind, memory) for kind, own in zip(kinds, grammars) if own]
 
     # A search of the tree gains nothing from one that merely splits the bits as given, nor from another.
-    structured = not grammar.deferred or (tree is not None and tree.proved_distance)
-    on_tree = (search for search in made(SEARCHES[1:]) if structured and search.applies)
-    return [*made(SEARCHES[:1]), *islice(on_tree, 1)], made(PARSES)
+    structured = tree is grammar or (tree is not None and tree.proved_distance)
+    first, *others = made(SEARCHES)
+    useful = (search for search in others if (structured or not search.needs_tree) and search.applies)
+    return [first, *islice(useful, 1)], made(PARSES)
 
 
 def _on_best_tree(grammar: Grammar, words: int, budget: int, memory: int, failed: Method) -> Step | None:

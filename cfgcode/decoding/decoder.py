@@ -11,11 +11,11 @@ from cfgcode import decoding, limits
 from cfgcode.arrays import Floats, Seed, as_count, as_generator
 from cfgcode.channels.base import Memoryless
 from cfgcode.channels.names import channel as channel_of
-from cfgcode.codes.loading import as_grammar
-from cfgcode.decoding.problem import ChannelLike, Code, Problem
+from cfgcode.decoding.problem import NEVER_NEGATIVE, ChannelLike, Code, Problem, never_negative
 from cfgcode.decoding.result import Result, proved_word
 from cfgcode.decoding.settings import Settings
 from cfgcode.errors import InputError
+from cfgcode.loading.loader import as_grammar
 from cfgcode.method import Shortcut
 from cfgcode.search.published.hierarchy import Hierarchy
 
@@ -51,8 +51,10 @@ class Decoder:
         self._channel = None if channel is None else channel_of(channel, self._code)
         self._word_shape = (self._code.length,)
 
+        self._wary = channel is None  # until a word has shown the values to be LLRs, or a note is given
+
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in ("_settings", "_code", "_channel", "_word_shape")}
+        return {name: vars(self)[name] for name in ("_settings", "_code", "_channel", "_word_shape", "_wary")}
 
     def __repr__(self) -> str:
         return f"<Decoder of {self._code.name} on {self._channel or 'LLRs'}, by {self._settings.method}>"
@@ -71,7 +73,7 @@ class Decoder:
             llrs = self._llrs_of_word(received) if self._shortcut else None
             if llrs is not None and self._shortcut and (found := self._shortcut(llrs)):
                 return proved_word(*found)
-        problem = Problem(self._code, received, self._channel, prior)
+        problem = self._problem(received, prior)
         if posterior:
             problem.require_probabilities("posterior")
         return decoding.solving.best(problem, self._settings, posterior)
@@ -86,7 +88,7 @@ class Decoder:
         """
         if not isinstance(tolerance, int | float | np.number) or not tolerance >= 0:
             raise InputError(f"tolerance is the width of an interval, such as 0.001, not {tolerance!r}.")
-        problem = Problem(self._code, received, self._channel, prior)
+        problem = self._problem(received, prior)
         problem.require_probabilities("posterior")
         return decoding.solving.bounds(problem, self._settings, float(tolerance))
 
@@ -96,14 +98,14 @@ class Decoder:
         Where fewer than that are possible, the rest are marked `impossible`. `posterior` is None where
         the sum over all codewords is out of reach.
         """
-        problem = Problem(self._code, received, self._channel, prior)
+        problem = self._problem(received, prior)
         return decoding.solving.listed(problem, self._settings, min(as_count(k, "k"), self._code.size), None)
 
     def sample(
         self, received: ArrayLike, count: int, rng: Seed = None, prior: ArrayLike | None = None
     ) -> Result:
         """`count` independent draws from the posterior, on a new axis after the batch's."""
-        problem = Problem(self._code, received, self._channel, prior)
+        problem = self._problem(received, prior)
         problem.require_probabilities("posterior")
         return decoding.solving.listed(problem, self._settings, as_count(count, "count"), as_generator(rng))
 
@@ -122,7 +124,7 @@ class Decoder:
         """
         if bits not in ("code", "message"):
             raise InputError(f"bits is 'code' or 'message', not {bits!r}.")
-        problem = Problem(self._code, received, self._channel, prior, tapped=bits == "message")
+        problem = self._problem(received, prior, tapped=bits == "message")
         if not max_log:
             problem.require_probabilities("a-posteriori LLR")
         if extrinsic and problem.markov and bits == "code":
@@ -138,6 +140,13 @@ class Decoder:
             )
         return llrs
 
+    def _problem(self, received: ArrayLike, prior: ArrayLike | None, tapped: bool = False) -> Problem:
+        problem = Problem(self._code, received, self._channel, prior, tapped)
+        if self._channel is None and (self._wary or problem.count > 1) and never_negative(problem.received):
+            logger.warning(NEVER_NEGATIVE)
+            self._wary = False
+        return problem
+
     @cached_property
     def _shortcut(self) -> Shortcut | None:
         plain = self._channel is None or isinstance(self._channel, Memoryless)
@@ -146,7 +155,11 @@ class Decoder:
     def _llrs_of_word(self, word: Any) -> Floats | None:
         """In the one layout that the kernel takes. None leaves the word to the checks of a batch."""
         if isinstance(self._channel, Memoryless):
+            if word.dtype.kind == "c" or self._channel.symbol_shape:
+                return None
             word = self._channel.llrs(word)
-        elif word.dtype.kind != "f" and not (word.dtype.kind == "i" and word.min() < 0):
-            return None
+        elif word.dtype.kind != "f" or self._wary:
+            if word.dtype.kind not in "fi" or not (word < 0).any():
+                return None
+            self._wary = False
         return word if word.dtype == np.float64 and word.flags.carray else word.astype(np.float64)  # type: ignore[no-any-return]

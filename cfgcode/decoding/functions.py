@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 
 from cfgcode import limits
 from cfgcode.arrays import Floats, Seed
-from cfgcode.codes.loading import as_grammar
 from cfgcode.decoding.decoder import Decoder
 from cfgcode.decoding.problem import ChannelLike, Code
 from cfgcode.decoding.result import Result
 from cfgcode.grammar.model import Grammar
+from cfgcode.loading.loader import as_grammar
 from cfgcode.search.published.hierarchy import Hierarchy
 
 

@@ -10,16 +10,21 @@ from cfgcode.arrays import Bits, Floats, Ints, as_floats, as_real, bit_costs
 from cfgcode.channels.base import Channel, Markov, Memoryless
 from cfgcode.channels.memoryless import LLR
 from cfgcode.channels.names import channel as channel_of
-from cfgcode.codes.loading import as_grammar
 from cfgcode.codes.reordering import in_transmission_order
 from cfgcode.codes.tapping import with_message_leaves
 from cfgcode.errors import InputError
 from cfgcode.files.text import PathLike
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.products import CARRIED_BITS, with_neighbours
+from cfgcode.loading.loader import as_grammar
 
 Code: TypeAlias = Grammar | PathLike
 ChannelLike: TypeAlias = Channel | str | None
+
+NEVER_NEGATIVE = (
+    "no value is negative, so as LLRs they all favour 0. If they are on a scale such as 0 to 255, give the "
+    "channel soft:zero=0,one=255; if they are the chances of a 1, the channel probability."
+)
 
 _NO_CHANNEL = LLR()
 _PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
@@ -30,7 +35,7 @@ def _extended(code: Grammar, markov: bool, tapped: bool) -> Grammar:
 
 
 class Problem:
-    """`grammar` is what to parse: the code, with leaves for its message if needed, times the channel."""
+    """`parsed` is the code or its origin. `grammar` is that with any message leaves, times the channel."""
 
     def __init__(
         self,
@@ -51,14 +56,18 @@ class Problem:
                 "Pass the channel 'hard' or 'bsc:p=0.05'; or 'llr', if they are LLRs."
             )
         self._given = array
-        self._received = array.reshape(self.count, self.code.length, *self.channel.symbol_shape)
+        self.received = array.reshape(self.count, self.code.length, *self.channel.symbol_shape)
         self._prior = self._priors(prior)
         plain = not self.markov and not self.tapped
-        self.grammar = self.code if plain else self.code.derived(_extended, self.markov, self.tapped)
+        self.origin = None if self.markov else self.code.origin
+        self.parsed = self.origin.code if self.origin else self.code
+        self.grammar = self.parsed if plain else self.parsed.derived(_extended, self.markov, self.tapped)
 
     def _shaped(self, received: ArrayLike) -> tuple[NDArray[Any], tuple[int, ...]]:
         word = (self.code.length, *self.channel.symbol_shape)
-        array = as_real(received, "received", word[0] if len(word) == 1 else None)
+        array = as_real(
+            self.channel.real_values(received, word[0]), "received", word[0] if len(word) == 1 else None
+        )
         if array.shape[-len(word) :] != word:
             raise InputError(
                 f"received: the {self.channel} channel needs a shape ending in {word}, not {array.shape}."
@@ -91,10 +100,11 @@ class Problem:
             raise
 
     def _values(self, words: slice | Ints, with_prior: bool) -> Floats:
-        received, prior = self._received[words], self._prior[words]
+        received, prior = self.received[words], self._prior[words]
         prior = prior if with_prior else np.zeros_like(prior)
         if isinstance(self.channel, Memoryless):
             llrs = self.channel.llrs(received)
+            llrs = self.origin.widened(llrs) if self.origin else llrs
             return writable(np.hstack([llrs, prior]) if self.tapped else llrs)
         assert isinstance(self.channel, Markov)
         pairs = self.channel.costs(received)
@@ -109,10 +119,15 @@ class Problem:
         costs[:, self.code.length :] = bit_costs(prior)[..., None, None] + _PASSING
         return costs.reshape(len(received), -1)
 
-    def codewords(self, leaves: Bits) -> Bits:
-        """The codewords in the states of derivations' leaves."""
-        own = leaves[:, : self.code.length]
+    def parsed_words(self, leaves: Bits) -> Bits:
+        """The words of `parsed` in the states of derivations' leaves."""
+        own = leaves[:, : self.parsed.length]
         return own >> np.uint8(CARRIED_BITS) if self.markov else own
+
+
+def never_negative(values: NDArray[Any]) -> bool:
+    """Whether values that are given as LLRs look like something else."""
+    return bool(values.size and not (values.flat[:64] < 0).any() and not (values < 0).any() and values.any())
 
 
 def _only_bits(array: NDArray[Any]) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfgcode.arrays import Flags, Floats
+from cfgcode.arrays import Flags, Floats, signs_of
 from cfgcode.chart.charts import SumProduct
 from cfgcode.chart.running import goes_wide, piece_for, require_fit
 from cfgcode.chart.sums import leaf_llrs
@@ -18,7 +18,8 @@ def soft_outputs(
     grammar, code, memory = problem.grammar, problem.code, settings.memory
     require_fit(grammar, memory, "finding the bit LLRs", "Use a smaller or thinned code, or more memory.", 2)
     wide = goes_wide(grammar, problem.count, memory, 2)
-    leaves = slice(code.length, None) if of_message else slice(code.length)
+    origin = None if of_message else problem.origin
+    leaves = slice(problem.parsed.length, None) if of_message else slice(code.length)
     found = np.empty((problem.count, code.dimension if of_message else code.length))
     impossible = np.empty(problem.count, bool)
 
@@ -29,7 +30,7 @@ def soft_outputs(
         if not (problem.markov or extrinsic):
             with np.errstate(invalid="ignore", over="ignore"):
                 llrs += values
-        found[words] = llrs[:, leaves]
+        found[words] = llrs[:, origin.sent] * signs_of(origin.inverted) if origin else llrs[:, leaves]
         found[words][impossible[words]] = 0
 
     piece = piece_for(grammar, SumProduct.lanes() if wide else 1)

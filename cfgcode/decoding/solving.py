@@ -1,11 +1,12 @@
 """Taking a problem through its methods. Importing this loads numba."""
 
 import contextlib
+from functools import partial
 
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Floats
+from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
 from cfgcode.decoding.answers import Answers
@@ -14,7 +15,7 @@ from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
 from cfgcode.errors import TooLargeError
-from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.model import Grammar, Origin
 from cfgcode.kernels.threads import in_pieces
 from cfgcode.method import Shortcut, Task
 from cfgcode.search.punctured.method import PuncturedSearch
@@ -32,8 +33,16 @@ def _roughly(words: int) -> int:
 def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     if settings.method == "coarse-to-fine":
         return None
+    if origin := code.origin:
+        inner = shortcut(origin.code, settings)
+        return inner and partial(_through, origin, inner)
     step = code.derived(next_step, settings.method, 1, settings.budget, settings.memory, ())
     return step.method.shortcut(step.task) if step and step.method.grammar is code else None
+
+
+def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits, float, float] | None:
+    found = decode(origin.widened(llrs))
+    return found and (origin.narrowed(found[0]), *found[1:])
 
 
 def _follow(answers: Answers, grammar: Grammar, method: str, budget: int, memory: int) -> None:

@@ -1,7 +1,12 @@
 """A drawing that can be saved, or shown in a notebook."""
 
 import html
+import json
+import re
+from collections.abc import Callable
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import attrs
 
@@ -12,7 +17,7 @@ from cfgcode.files.text import PathLike
 
 FONT = "Helvetica,Arial,sans-serif"
 
-_FORMATS = ("svg", "png", "pdf", "dot")
+_FORMATS = ("svg", "png", "pdf", "dot", "html")
 
 
 def label(text: str) -> str:
@@ -22,8 +27,8 @@ def label(text: str) -> str:
 
 
 def format_of(path: PathLike) -> str:
-    form = Path(path).suffix.lower().removeprefix(".").replace("gv", "dot")
-    if form not in _FORMATS:
+    form = Path(path).suffix.lower().removeprefix(".")
+    if (form := {"gv": "dot", "htm": "html"}.get(form, form)) not in _FORMATS:
         raise InputError(f"{path}: the name must end in one of .{', .'.join(_FORMATS)}.")
     return form
 
@@ -33,10 +38,13 @@ class Picture:
     """`dot` is the Graphviz source. A notebook shows the picture inline."""
 
     dot: str
+    _page_data: Callable[[], dict[str, Any]] | None = attrs.field(default=None, eq=False)
 
     def render(self, format: str = "svg") -> bytes:
-        """The picture as "svg", "png", "pdf" or "dot"."""
+        """The picture as "svg", "png", "pdf" or "dot", or as an "html" page to explore."""
         form = format_of(f"picture.{format}")
+        if form == "html":
+            return self._page().encode()
         return self.dot.encode() if form == "dot" else rendered(self.dot, form)
 
     def save(self, path: PathLike) -> None:
@@ -47,3 +55,18 @@ class Picture:
 
     def _repr_svg_(self) -> str:
         return self.render("svg").decode()
+
+    def _page(self) -> str:
+        """The page lays a tree out itself, as folding moves it. Any other picture goes in as SVG."""
+        data = self._page_data() if self._page_data else {"title": "", "root": None, "frames": []}
+        image = self._repr_svg_() if data["root"] is None else "<svg></svg>"
+        parts = {
+            "IMAGE": image[image.index("<svg") :],
+            "DATA": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+            "SCRIPT": _asset("page.js"),
+        }
+        return re.sub(r"@(IMAGE|DATA|SCRIPT)@", lambda match: parts[match[1]], _asset("page.html"))
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")

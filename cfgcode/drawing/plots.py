@@ -110,8 +110,9 @@ def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike
 def _bounds(axes: Any, points: list[Point]) -> None:
     ebn0s = defaultdict(list)
     for point in points:
-        if point.ebn0 is not None and point.esn0 is not None:
-            length = round(point.dimension * 10 ** ((point.ebn0 - point.esn0) / 10))
+        sample_bits = {"awgn": 1, "qpsk": 2}.get(position(point)[2])
+        if sample_bits and point.ebn0 is not None and point.esn0 is not None:
+            length = round(sample_bits * point.dimension * 10 ** ((point.ebn0 - point.esn0) / 10))
             ebn0s[length, point.dimension].append(point.ebn0)
     bottom = axes.get_ylim()[0]
     for (size, own), dashes in zip(ebn0s.items(), cycle(("--", ":", "-."))):

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from cfgcode.errors import Error
 
+_IDLE_WARNINGS = (b"Fontconfig", b"Warning: graph has")  # the second is of a layout that is not needed
 _one_at_a_time = threading.Lock()
 
 
@@ -17,7 +18,7 @@ def rendered(dot: str, form: str) -> bytes:
         import pygraphviz
     except ImportError:
         return _by_program(dot, form)
-    with _one_at_a_time, _without_fontconfig_warnings():
+    with _one_at_a_time, _without_idle_warnings():
         graph = pygraphviz.AGraph(string=dot)
         return bytes(graph.draw(format=form, prog=graph.graph_attr["layout"] or "dot"))
 
@@ -35,7 +36,7 @@ def _by_program(dot: str, form: str) -> bytes:
 
 
 @contextlib.contextmanager
-def _without_fontconfig_warnings() -> Iterator[None]:
+def _without_idle_warnings() -> Iterator[None]:
     """pygraphviz has an old Fontconfig, which writes to standard error about a new system's settings."""
     if sys.platform != "linux" or sys.__stderr__ is None:
         yield
@@ -47,4 +48,4 @@ def _without_fontconfig_warnings() -> Iterator[None]:
         finally:
             os.dup2(original.fileno(), 2)
             caught.seek(0)
-            original.writelines(line for line in caught if not line.startswith(b"Fontconfig"))
+            original.writelines(line for line in caught if not line.startswith(_IDLE_WARNINGS))

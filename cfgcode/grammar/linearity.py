@@ -1,5 +1,8 @@
 """Whether a code is linear, found from its rules."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from cfgcode import gf2, limits
@@ -15,21 +18,29 @@ _MOST_STEPS = 2**22
 _Hull = tuple[int, Ints, tuple[int, ...]]  # a span's length, a word of each state, and the differences
 
 
-def _join(table: Table, left: _Hull, right: _Hull) -> _Hull:
+def _join(with_choices: bool, table: Table, left: _Hull, right: _Hull) -> _Hull:
     (low, left_words, left_basis), (high, right_words, right_basis) = left, right
-    words = left_words[table.left] | right_words[table.right] << low
+    words, length = left_words[table.left] | right_words[table.right] << low, low + high
+    if with_choices and table.choice_bits:
+        words |= (np.arange(table.productions) % (1 << table.choice_bits)).astype(object) << length
+        length += table.choice_bits
     firsts = words[table.first[:-1]]
     differences = [*left_basis, *(vector << low for vector in right_basis), *set(words ^ firsts[table.owner])]
-    return low + high, firsts, tuple(gf2.independent(differences))
+    return length, firsts, tuple(gf2.independent(differences))
 
 
-def affine_hull(code: Grammar) -> tuple[int, tuple[int, ...]]:
-    """A codeword, and a basis of what the differences between codewords span."""
+def _hull(code: Grammar, with_choices: bool) -> _Hull:
+    """`with_choices` counts the message bits as bits of the word."""
     steps = sum(node.rules.productions for node in code.nodes[FIRST_BRANCH:])
     steps = max(steps, len(code.nodes) * code.dimension // 4, code.length * code.dimension // 64)
     limits.require(steps, _MOST_STEPS, "testing for linearity takes {} steps", "Use a smaller grammar.")
     empty: _Hull = 0, np.array([0], object), ()
-    _, words, basis = at_root(fold(code.nodes, empty, (1, np.array([0, 1], object), ()), _join))
+    return at_root(fold(code.nodes, empty, (1, np.array([0, 1], object), ()), partial(_join, with_choices)))
+
+
+def affine_hull(code: Grammar) -> tuple[int, tuple[int, ...]]:
+    """A codeword, and a basis of what the differences between codewords span."""
+    _, words, basis = _hull(code, False)
     vectors = [int(words[0]), *basis]
     if code.positions is not None:
         vectors = gf2.pack(gf2.unpack(vectors, code.length)[:, np.argsort(code.positions)])
@@ -52,38 +63,54 @@ def is_coset(code: Grammar) -> bool:
 def is_linear(code: Grammar) -> bool:
     """Whether sums of codewords are codewords."""
     if code.generator is not None:
-        return True
-    if not code.affine:
+        shifted = code.offset is not None and bool(code.offset.any())
+    elif code.affine:
+        shifted = any(any(getattr(rules, "offsets", ())) for rules in code.distinct_rules)
+    else:
         return is_coset(code) and linear_basis(code) is not None
-    # Only the squaring compiler gives offsets, and a coset of its own is never the linear code.
-    return not any(any(getattr(rules, "offsets", ())) for rules in code.distinct_rules)
+    zero = np.zeros((1, code.length), np.uint8)
+    return not shifted or not code.messages.encode(code.messages.recover(zero)[0]).any()
 
 
-def matrix_form(code: Grammar) -> tuple[Bits, Bits, bool] | None:
-    """A generator and an offset of a coset, and whether they give its messages too; None for other codes."""
+class Matrices(NamedTuple):
+    """The codewords are `message @ generator + offset`. If it `has_messages`, those are the code's own."""
+
+    generator: Bits
+    offset: Bits
+    has_messages: bool = True
+
+
+def matrix_form(code: Grammar) -> Matrices | None:
+    """None unless the code is known to be a coset."""
+    limits.require(
+        code.length, limits.MATRIX_SIDE, f"{code.name} has a matrix of {{}} columns", "Shorten it."
+    )
+    return code.derived(_matrices)
+
+
+def _matrices(code: Grammar) -> Matrices | None:
     if code.generator is not None:
-        return code.generator, np.zeros(code.length, np.uint8), True
-    if code.affine:
-        words = code.encode(np.eye(code.dimension + 1, code.dimension, dtype=np.uint8))
-        return words[:-1] ^ words[-1], words[-1], True
+        return Matrices(
+            code.generator, np.zeros(code.length, np.uint8) if code.offset is None else code.offset
+        )
     try:
         if not is_coset(code):
             return None
     except TooLargeError:
         return None
+    # Messages are linear just when joining them to the words adds no dimension.
+    if code.affine or (code.uniform and len(_hull(code, True)[2]) == code.dimension):
+        words = code.encode(np.eye(code.dimension + 1, code.dimension, dtype=np.uint8))
+        return Matrices(words[:-1] ^ words[-1], words[-1])
     word, basis = code.derived(affine_hull)
-    return gf2.unpack(basis, code.length), gf2.unpack([word], code.length)[0], False
+    return Matrices(gf2.unpack(basis, code.length), gf2.unpack([word], code.length)[0], False)
 
 
 def generator_of(code: Grammar) -> Bits:
     """A generator matrix of a linear code. For rules that were read as text, it need not be `encode`'s."""
-    if code.generator is not None:
-        return code.generator
-    limits.require(
-        code.length, limits.MATRIX_SIDE, f"{code.name} has a matrix of {{}} columns", "Shorten it."
-    )
-    if not is_linear(code):
+    matrices = matrix_form(code)
+    if not is_linear(code) or matrices is None:
         raise InputError(f"{code.name} is not linear, so it has no matrix. Save it as a .cfg file.")
-    if code.affine:
-        return code.encode(np.eye(code.dimension, dtype=np.uint8))
+    if code.affine or code.generator is not None:
+        return matrices.generator
     return gf2.unpack(linear_basis(code) or (), code.length)

@@ -33,8 +33,9 @@ class MatrixMessages(Messages):
 
     reads_choices = False
 
-    def __init__(self, generator: Bits, offset: Bits) -> None:
-        self._forward, self._offset = gf2.Multiplier(generator), offset if offset.any() else None
+    def __init__(self, generator: Bits, offset: Bits | None) -> None:
+        self._forward = gf2.Multiplier(generator)
+        self._offset = offset if offset is not None and offset.any() else None
 
     @cached_property
     def _backward(self) -> gf2.Multiplier:
@@ -62,11 +63,13 @@ class ChoiceMessages(Messages):
         self._column = np.repeat(np.arange(len(ends)), derivations.bits)
         self._shift = ends[self._column] - 1 - np.arange(len(self._column))
 
-    def encode(self, messages: Bits) -> Bits:
+    def choices(self, messages: Bits) -> Ints:
         dtype = self._derivations.dtype
         digits = messages.astype(dtype) << self._shift.astype(dtype)
-        choices = np.add.reduceat(digits, self._starts, axis=1) if len(self._starts) else digits
-        return self._derivations.words(choices)
+        return np.add.reduceat(digits, self._starts, axis=1) if len(self._starts) else digits
+
+    def encode(self, messages: Bits) -> Bits:
+        return self._derivations.words(self.choices(messages))
 
     def recover(self, codewords: Bits, choices: Ints | None = None) -> tuple[Bits, Flags]:
         if choices is None:
@@ -159,3 +162,8 @@ class RankedMessages(Messages):
         bits = gf2.unpack([self._rank(row) for row in choices.tolist()], self._dimension + 1)[:, ::-1]
         mapped = bits[:, 0] == 0
         return bits[:, 1:] * mapped[:, None], mapped
+
+
+def all_words(messages: Messages, size: int) -> Bits:
+    """A code's words in the order of their messages, and then those that have none."""
+    return messages.encode(gf2.unpack(range(size), (size - 1).bit_length())[:, ::-1])

@@ -5,13 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfgcode.arrays import Bits, Ints, as_bits, as_rows
+from cfgcode.arrays import Bits, Floats, Ints, as_bits, as_rows, signs_of
 from cfgcode.errors import InputError
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
@@ -49,6 +49,26 @@ class Deferred(ABC):
         """Whether the search might find a tree whose chart fits in memory."""
 
 
+class Origin(NamedTuple):
+    """A code with the same messages, whose words give another's when some bits are dropped or inverted.
+
+    Decoding the origin keeps whatever structure makes it fast.
+    """
+
+    code: Grammar
+    sent: Ints  # the origin's position for each bit
+    inverted: Bits
+
+    def widened(self, llrs: Floats) -> Floats:
+        """The origin's LLRs. A bit that is not sent is an erasure."""
+        wide = np.zeros((*llrs.shape[:-1], self.code.length))
+        wide[..., self.sent] = llrs * signs_of(self.inverted)
+        return wide
+
+    def narrowed(self, words: Bits) -> Bits:
+        return np.asarray(words[..., self.sent] ^ self.inverted)
+
+
 @attrs.frozen(eq=False, slots=False, repr=False)
 class Grammar:
     """A binary block code, as an unambiguous weighted grammar in normal form on a fixed tree.
@@ -71,6 +91,11 @@ class Grammar:
     proved_distance: int | None = None  # where the construction guarantees it
     designed_distance: int = 1  # or guarantees at least so much
     frame: Frame | None = None  # where the code is the frames of one shift register
+    offset: Bits | None = None  # what is added to every word of the generator
+    origin: Origin | None = None
+    inner: Grammar | None = None  # a linear code that holds this one, and has a far smaller chart
+    written: Callable[[], Grammar] | None = None  # makes the author's own rules, where others are parsed
+    text: str | None = None  # a family's source, for when its instances are too many to write
 
     def __repr__(self) -> str:
         return f"<Grammar {self.name}: length {self.length}, dimension {self.dimension}>"
@@ -182,7 +207,7 @@ class Grammar:
     @cached_property
     def messages(self) -> Messages:
         if self.generator is not None:
-            return MatrixMessages(self.generator, np.zeros(self.length, np.uint8))
+            return MatrixMessages(self.generator, self.offset)
         if not self.uniform:
             return RankedMessages(self.derivations)
         multiplied = self.affine and self.length <= _LONGEST_MULTIPLIED
@@ -195,6 +220,11 @@ class Grammar:
         if key not in cache:
             cache[key] = make(self, *arguments)
         return cache[key]
+
+    @cached_property
+    def as_written(self) -> Grammar:
+        """The same words, with the author's symbols. Its messages may be others."""
+        return self.written() if self.written else self
 
     @cached_property
     def _uses(self) -> list[int]:

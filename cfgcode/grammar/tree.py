@@ -14,14 +14,15 @@ BIT = 1  # the node that yields its state
 FIRST_BRANCH = 2
 
 Key = TypeVar("Key", bound=Hashable)
-Names: TypeAlias = str | tuple[str | None, ...]
+Names: TypeAlias = str | tuple[str | None, ...] | Callable[[int], str] | None
 
 
 class Node(NamedTuple):
     """Rules over two earlier nodes of the same list.
 
-    `names` is a prefix for the numbers of the states, or each state's symbol. A state named None
-    stands for a part of a longer rule; it has one production and no place in drawings or files.
+    `names` is a prefix for the numbers of the states, or each state's symbol, or a function that gives it.
+    A state named None stands for a part of a longer rule; it has one production and no place in drawings
+    or files.
     """
 
     rules: Rules
@@ -30,7 +31,13 @@ class Node(NamedTuple):
     names: Names = "S"
 
     def name(self, state: int) -> str | None:
-        return f"{self.names}_{state}" if isinstance(self.names, str) else self.names[state]
+        if isinstance(self.names, str):
+            return f"{self.names}_{state}"
+        return self.names(state) if callable(self.names) else self.names[state] if self.names else None
+
+    @property
+    def is_named(self) -> bool:
+        return any(self.names) if isinstance(self.names, tuple) else self.names is not None
 
     @property
     def operations(self) -> int:
@@ -144,15 +151,15 @@ class Tree(NamedTuple):
 
 def unfold(nodes: Sequence[Node], positions: Ints | None) -> Tree:
     """The tree under the last node, whose i-th leaf is bit `positions[i]` of the codeword."""
-    lengths, sizes = spans(nodes), [0, 0]
+    lengths, sizes, named = spans(nodes), [0, 0], [node.is_named for node in nodes]
     for node in nodes[FIRST_BRANCH:]:
         sizes.append(1 + sizes[node.left] + sizes[node.right])
     length, count = lengths[-1], sizes[-1]
     index_of, left, right, level, start = (array("i", bytes(4 * count)) for _ in range(5))
     index_of[-1] = len(nodes) - 1
     for branch in range(count - 1, -1, -1):
-        _, left_node, right_node, names = nodes[index_of[branch]]
-        below, begin = level[branch] + any(names), start[branch]
+        _, left_node, right_node, _ = nodes[index_of[branch]]
+        below, begin = level[branch] + named[index_of[branch]], start[branch]
         # The larger subtree comes first, so that few results ever wait for their parent.
         left_last = sizes[left_node] < sizes[right_node]
         for sites, child, at, offset in (

@@ -52,9 +52,14 @@ def _writable_home() -> Path | None:
 
 @cache
 def _source_hash(folder: Path) -> str:
-    """A kernel is built from its own folder and this one."""
-    paths = [*sorted(folder.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
+
+
+def _sources(function: Callable[..., Any]) -> list[str]:
+    """A kernel is built from its own folder, this one, and those of the helpers that it imports."""
+    imported = (each.py_func for each in function.__globals__.values() if numba.extending.is_jitted(each))
+    files = {__file__, *(each.__code__.co_filename for each in (function, *imported))}
+    return sorted({_source_hash(Path(file).parent) for file in files})
 
 
 @cache
@@ -67,7 +72,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = function.__name__
-        self._origin = function.__module__, _source_hash(Path(function.__code__.co_filename).parent)
+        self._origin = function.__module__, _sources(function)
 
     def _path(self, signature: Any) -> Path | None:
         tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__

@@ -1,4 +1,4 @@
-"""The decorators that compile a function. Compiled code may use only its own folder and this one."""
+"""The decorators that compile a function."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

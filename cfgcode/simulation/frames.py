@@ -10,7 +10,8 @@ import numpy as np
 
 from cfgcode.arrays import Bits, Flags, Floats
 from cfgcode.channels.base import Channel
-from cfgcode.channels.memoryless import AWGN, LLR
+from cfgcode.channels.gaussian import Gaussian
+from cfgcode.channels.memoryless import LLR
 from cfgcode.decoding.functions import decode, sample
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
@@ -73,6 +74,7 @@ class Experiment:
         code, channel, rows = self.code, job.channel.at_rate(self.code.rate), list[Row]()
         point = (code.name, self.code_id, code.length, code.dimension, str(job.channel), self.swept)
         messages, sent, received = self._frames(job, channel)
+        received = channel.real_values(received, code.length)
         for name, start in job.starts.items():
             own, began = slice(start - job.block.start, job.stop - job.block.start), time.perf_counter()
             try:
@@ -128,11 +130,11 @@ def _counts_of_bits(code: Grammar, answer: Bits, frames: _Frames) -> _Counts:
 
 def _noise(channel: Channel, code: Grammar) -> tuple[float | None, float | None, float | None]:
     """Eb/N0, Es/N0 and σ, where the channel has them."""
-    if not isinstance(channel, AWGN):
+    if not isinstance(channel, Gaussian):
         return None, None, getattr(channel, "sigma", None)
     esn0 = float(-10 * np.log10(2 * channel.deviation**2))
     return (
-        round(esn0 - float(10 * np.log10(code.rate)), 7) + 0.0,
+        round(esn0 - float(10 * np.log10(code.rate * channel.sample_bits)), 7) + 0.0,
         round(esn0, 7) + 0.0,
         round(channel.deviation, 9),
     )

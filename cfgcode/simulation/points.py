@@ -114,8 +114,11 @@ def points_of(rows: Iterable[Row]) -> list[Point]:
     curves = defaultdict(list)
     for point in points:
         if point.decoder == ML and point.ebn0 is not None and point.frame_errors:
-            curves[point.code_id].append((point.ebn0, math.log(point.fer)))
-    return [attrs.evolve(point, gap_db=_gap(point, sorted(curves[point.code_id]))) for point in points]
+            curves[point.code_id, position(point)[2]].append((point.ebn0, math.log(point.fer)))
+    return [
+        attrs.evolve(point, gap_db=_gap(point, sorted(curves[point.code_id, position(point)[2]])))
+        for point in points
+    ]
 
 
 def _gap(point: Point, curve: list[tuple[float, float]]) -> float | None:

@@ -12,11 +12,11 @@ from cfgcode import limits
 from cfgcode.arrays import as_count, as_floats
 from cfgcode.channels.base import Channel
 from cfgcode.channels.names import channel as channel_of
-from cfgcode.codes.loading import as_grammar
 from cfgcode.decoding.functions import decode
 from cfgcode.decoding.problem import Code
 from cfgcode.errors import InputError
 from cfgcode.files.text import PathLike
+from cfgcode.loading.loader import as_grammar
 from cfgcode.simulation.cluster import on_cluster
 from cfgcode.simulation.decoders import Decoders, resolved
 from cfgcode.simulation.executors import Executor, Pending, local

@@ -12,7 +12,7 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.structs import aligned
 from cfgcode.kernels.threads import interruptibly
 from cfgcode.method import Found, Method, Task
-from cfgcode.trellis.viterbi import LARGEST_WHOLE, RESCALED, ROW_BYTES, UNREACHED, Tables, as_whole, viterbi
+from cfgcode.trellis.viterbi import RESCALED, ROW_BYTES, UNREACHED, Tables, as_whole, viterbi
 
 _LEAST_MEMORY = 6  # alone in a vector, a shorter register gets idle bits, so that its butterflies fill one
 _MOST_MEMORY, _MOST_OUTPUTS = 20, 6
@@ -51,8 +51,8 @@ class Viterbi(Method):
             llrs = np.zeros((count, length))
             llrs[:, frame.sent] = values
         whole, units = np.empty(llrs.shape, np.int16), np.empty(count)
-        spread = (2 * max(frame.memory, _LEAST_MEMORY) + RESCALED) * len(frame.taps) * LARGEST_WHOLE
-        in_integers = spread < UNREACHED and as_whole(llrs, whole, units)
+        spread = (2 * max(frame.memory, _LEAST_MEMORY) + RESCALED) * len(frame.taps)  # in LLRs
+        in_integers = as_whole(llrs, (UNREACHED - 1) // spread, whole, units)
         given: Ints = whole if in_integers else llrs
         tables = self.grammar.derived(_tables, given.dtype, self._grouped(frame, task.words))
         size, group = len(tables.final), len(tables.group)

@@ -16,7 +16,6 @@ from cfgcode.kernels.shuffles import interleaved
 from cfgcode.kernels.vectors import bits_of, converted, load, load_row, move, row_length, store, store_bits
 
 ROW_BYTES = 64  # of a vector of costs, whatever the target's
-LARGEST_WHOLE = 128
 UNREACHED = 2**14  # as an integer cost; the method keeps all others further than this from the ends
 RESCALED = 16  # steps after which state 0's cost is taken off all
 _CHUNK = 16
@@ -143,7 +142,7 @@ def viterbi(
 
 
 @kernel
-def as_whole(llrs: Floats, whole: Ints, units: Floats) -> bool:
+def as_whole(llrs: Floats, largest: int, whole: Ints, units: Floats) -> bool:
     """Whether each frame's LLRs are small multiples of one unit. If so, it leaves them and the units."""
     length = llrs.shape[1]
     for word in range(len(llrs) if length >= _CHUNK else 0):
@@ -151,13 +150,13 @@ def as_whole(llrs: Floats, whole: Ints, units: Floats) -> bool:
         for index in range(length):
             size = abs(llrs[word, index])
             if size:
-                unit = 1.0 if size <= LARGEST_WHOLE and size == math.floor(size) else size
+                unit = 1.0 if size <= largest and size == math.floor(size) else size
                 break
         units[word], inverse = unit, (1 + 1e-9) / unit
         for index in range(0, length, _CHUNK):
             start = word * length + min(index, length - _CHUNK)
             values = load(llrs, start, _CHUNK)
-            times = converted(min(max(values * inverse, -LARGEST_WHOLE), LARGEST_WHOLE), np.int32)
+            times = converted(min(max(values * inverse, -largest), largest), np.int32)
             if not 0 < inverse < math.inf or bits_of(converted(times, np.float64) * unit != values):
                 return False
             store(whole, start, converted(times, np.int16))

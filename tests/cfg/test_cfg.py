@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cfgcode
-from cfgcode.codes.loading import shipped
+from cfgcode.loading.references import shipped
 
 
 def language(text):
@@ -123,7 +123,7 @@ def test_nltk_s_viterbi_parser_agrees():
         ("%lenght 3\nS -> 0", "1:1", "unknown directive"),
         ("# nothing", "1:1", "no rules"),
         ("S -> A [1] | 0 [2]\nA -> 0", "1:1", "must be unambiguous"),
-        ("#% format 2\nS -> 0", "1:1", "Upgrade"),
+        ("#% format 3\nS -> 0", "1:1", "Upgrade"),
         ("#% order 0 0\nS -> 01", "1:1", "each position"),
         ("#% generator 11\nS -> 00 | 10", "1:1", "not a basis"),
     ],
@@ -170,7 +170,7 @@ def test_check_names_useless_symbols_and_passes_the_shipped_grammars():
         lambda: cfgcode.from_text("%length 8000000\nS -> 0 S | 0"),
         lambda: cfgcode.load("rm:20,40"),
         lambda: cfgcode.load("conv:7,5,bits=1000000000"),
-        lambda: cfgcode.to_text(cfgcode.load("rm:3,7")),
+        lambda: cfgcode.to_text(cfgcode.reed_muller(4, 8, twist=lambda x, z, size: (x + z) % size, thin=10)),
     ],
 )
 def test_limits(make):

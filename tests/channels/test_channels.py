@@ -2,7 +2,7 @@ import numpy as np
 import oracle
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import chisquare
+from scipy.stats import chisquare, norm
 
 import cfgcode
 
@@ -82,3 +82,35 @@ def test_conventions():
 def test_bad_names_are_explained(name, said):
     with pytest.raises(cfgcode.InputError, match=said):
         cfgcode.channel(name).transmit([0, 1])
+
+
+def test_qpsk_and_rayleigh_have_their_textbook_error_rates():
+    ratio, options = 10**0.3, {"errors": None, "frames": 40_000, "workers": 1}
+    expected = {"qpsk": norm.sf(np.sqrt(2 * ratio)), "rayleigh": (1 - np.sqrt(ratio / (1 + ratio))) / 2}
+    for name, rate in expected.items():
+        (point,) = cfgcode.simulate(cfgcode.from_generator(np.eye(3)), [3], channel=name, **options)
+        assert point.ebn0 == 3
+        assert point.ber == pytest.approx(rate, rel=0.06)
+
+
+def test_complex_samples_and_scales_give_the_likelihood_s_own_llrs():
+    sample, gain, sigma = 0.3 - 0.8j, 0.5 + 1.1j, 0.7
+
+    def llr(zero, one):
+        return (abs(sample - one) ** 2 - abs(sample - zero) ** 2) / (2 * sigma**2)
+
+    corner = (1 + 1j) / np.sqrt(2)
+    expected = [llr(corner, -corner.conjugate()), llr(corner, corner.conjugate())]
+    assert cfgcode.QPSK(sigma).llrs([sample]) == pytest.approx(expected)
+    assert cfgcode.AWGN(sigma).llrs([sample]) == pytest.approx([llr(1, -1)])
+    assert cfgcode.Rayleigh(sigma).llrs([[sample, gain]]) == pytest.approx([llr(gain, -gain)])
+    assert cfgcode.Probability().llrs([0, 0.2, 1]) == pytest.approx([np.inf, np.log(4), -np.inf])
+    assert np.sign(cfgcode.Soft(7, 0).llrs([7, 3.5, 0])).tolist() == [1, 0, -1]
+    for channel, received, said in [
+        ("soft", [0, 256, 3], "0 to 255"),
+        ("probability", [0, -0.1, 1], "0 to 1"),
+        ("qpsk:sigma=1", [1j, 1, 1], "shape"),
+        (None, [1j, 1, 1], "qpsk"),
+    ]:
+        with pytest.raises(cfgcode.InputError, match=said):
+            cfgcode.decode("parity:3", np.array(received), channel)

@@ -1,3 +1,6 @@
+import itertools
+import json
+import re
 import sys
 from xml.etree import ElementTree
 
@@ -24,7 +27,7 @@ def test_a_tree_shows_symbols_received_values_and_corrections():
         4,
         1,
     ]
-    assert picture.dot.count("fontcolor=white") == 1
+    assert picture.dot.count("penwidth") == 1
     assert "<svg" in picture._repr_svg_()
 
 
@@ -74,3 +77,73 @@ def test_drawing_says_nothing_and_needs_no_library_until_it_renders(cli, monkeyp
     assert picture.render("dot").startswith(b"digraph")
     with pytest.raises(cfgcode.Error, match="Graphviz"):
         picture.render("svg")
+
+
+def places_and_lines(picture):
+    places = {
+        name: complex(float(x), float(y))
+        for name, x, y in re.findall(r'\t(n\d+) .*pos="(.*?),(.*?)"', picture.dot)
+    }
+    return [(places[a], places[b], style) for a, b, style in re.findall(r"(n\d+) -> (n\d+)(.*)", picture.dot)]
+
+
+@pytest.mark.parametrize(
+    "name", ["bch:63,45", "golay:24", "golay", "polar:64,20", *(f"plain {seed}" for seed in range(6))]
+)
+def test_no_lines_of_a_tree_cross(name):
+    code = oracle.book(name).code if " " in name else cfgcode.load(name)
+    lines = places_and_lines(cfgcode.draw(code, message=np.ones(code.dimension), depth=99))
+
+    def parts(a, b, c, d):
+        return ((c - a) / (b - a)).imag * ((d - a) / (b - a)).imag < -1e-12
+
+    assert len(lines) >= code.length
+    assert not any(
+        parts(*p[:2], *q[:2]) and parts(*q[:2], *p[:2]) for p, q in itertools.combinations(lines, 2)
+    )
+
+
+def test_a_chain_is_a_trellis_whose_path_follows_the_register():
+    message = np.random.default_rng(0).integers(0, 2, 60)
+    picture = cfgcode.draw("conv:7,5,bits=60", message=message)
+    path = [(a, b) for a, b, style in places_and_lines(picture) if "penwidth" in style]
+    states = np.convolve(message, [2, 1, 0])
+    assert [round((a.imag - b.imag) / 22) for a, b in path] == np.diff([0, *states]).tolist()
+    assert max(b.real for _, b in path) < 1200
+    assert len(places_and_lines(picture)) > 8 * 57
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["%length 30\nA -> A 0 | B 1 | 0\nB -> A 1 | B 0 | 1", "%length 30\nA -> 01 B | 1 1 A |\nB -> 00 A"],
+)
+def test_every_bit_of_a_chain_is_drawn_in_order(text):
+    code = cfgcode.from_text(text)
+    message = np.random.default_rng(0).integers(0, 2, code.dimension)
+    picture = cfgcode.draw(code, message=message)
+    assert [int(text) for text in texts(picture) if text in "01"] == code.encode(message).tolist()
+    assert "shape=point" in picture.dot
+
+
+def test_symbols_show_their_arguments_at_any_size():
+    assert "Weight(8, 4)" in texts(cfgcode.draw("constant-weight", message=[0] * 6))
+    assert "RM(2, 6, 0)" in texts(cfgcode.draw("reed-muller-family:r=3,m=7", message=[0] * 64))
+
+
+def test_doubt_and_rivals_against_enumeration():
+    book, llrs = oracle.Book.of("golay"), oracle.noisy_llrs(cfgcode.load("golay"), 1.2, 1)
+    page = cfgcode.draw("golay", llrs[0]).render("html").decode()
+    sites = json.loads(re.search('type="application/json">(.*?)</script>', page)[1])["frames"][0]["sites"]
+    chances, costs = oracle.posteriors(book.scores(llrs))[0], -book.scores(llrs)[0]
+    best = book.words[chances.argmax()]
+    for bit in range(24):
+        assert sites[str(bit)]["probability"] == pytest.approx(chances[book.words[:, bit] == best[bit]].sum())
+    first_bytes = np.packbits(book.words[:, :8] ^ book.words[:, :1], axis=1).ravel()
+    own = first_bytes == first_bytes[chances.argmax()]
+    symbol = next(each for each in sites.values() if each["length"] == 8)
+    assert symbol["name"] == f"Byte({first_bytes[chances.argmax()]})"
+    assert symbol["probability"] == pytest.approx(chances[own].sum())
+    assert symbol["rivals"][0][:2] == [
+        f"Byte({first_bytes[~own][costs[~own].argmin()]})",
+        pytest.approx(costs[~own].min() - costs.min()),
+    ]

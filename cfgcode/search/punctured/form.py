@@ -23,8 +23,6 @@ def _planes(matrix: Bits, columns: int) -> Int32s:
 
 
 class Form:
-    """The codewords are `message @ generator + offset`. If it `has_messages`, those are the code's own."""
-
     def __init__(self, generator: Bits, offset: Bits, distance: int, has_messages: bool) -> None:
         self.has_messages = has_messages
         (self.dimension, self.length), self._distance = generator.shape, distance

@@ -1,0 +1,140 @@
+"""Signals of unit energy in Gaussian noise."""
+
+import math
+from typing import Any, ClassVar, Self
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from cfgcode.arrays import Bits, Floats, refuse_where, signs_of
+from cfgcode.channels.base import Memoryless, deviation, number, sign_field
+from cfgcode.errors import InputError
+
+
+def _decibels() -> Any:
+    return number(lambda value: abs(value) < 1000, "in decibels, within ±1000", default=None, kw_only=True)
+
+
+@attrs.frozen
+class Gaussian(Memoryless):
+    """The noise is given by one of `sigma`, for each real dimension, and `esn0` and `ebn0` in dB.
+
+    σ² = 1 / (2 Es/N0), and Es is Eb times the message bits in a sample. The bit 0 has the sign `zero`.
+    """
+
+    sample_bits: ClassVar[int] = 1
+
+    sigma: float | None = deviation(default=None)
+    ebn0: float | None = _decibels()
+    esn0: float | None = _decibels()
+    rate: float | None = number(
+        lambda value: 0 < value <= 1, "above 0 and at most 1", default=None, kw_only=True
+    )
+    zero: float = sign_field(kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if [self.sigma, self.ebn0, self.esn0].count(None) != 2:
+            raise InputError("give exactly one of sigma, ebn0 and esn0.")
+
+    def at_rate(self, rate: float) -> Self:
+        return attrs.evolve(self, rate=rate) if self.ebn0 is not None and self.rate is None and rate else self
+
+    def samples(self, length: int) -> int:
+        return math.ceil(length / self.sample_bits) * math.prod(self.symbol_shape)
+
+    @property
+    def deviation(self) -> float:
+        """σ, however the noise was given."""
+        if self.sigma is not None:
+            return self.sigma
+        if self.esn0 is not None:
+            return math.sqrt(0.5 * 10 ** (-self.esn0 / 10))
+        if self.rate is None or self.ebn0 is None:
+            raise InputError(
+                f"{self} needs the code's rate to know its noise. Add it, as in {self},rate=0.5, or name the "
+                "code: channel(name, code) in Python, --code on the command line."
+            )
+        return math.sqrt(0.5 / self.rate / self.sample_bits * 10 ** (-self.ebn0 / 10))
+
+    @property
+    def _amplitude(self) -> float:
+        """Of the bit 0, in its one dimension."""
+        return self.zero / math.sqrt(self.sample_bits)
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> NDArray[Any]:
+        received = rng.standard_normal(bits.shape)
+        received *= self.deviation
+        received += self._amplitude * signs_of(bits)
+        return received
+
+    def _llrs(self, received: Floats) -> Floats:
+        return received * (2 * self._amplitude / self.deviation**2)
+
+
+@attrs.frozen
+class AWGN(Gaussian):
+    """BPSK in Gaussian noise, given by one of `sigma`, `esn0` and `ebn0` (the last two in dB).
+
+    The bit 0 is sent as `zero`, and σ² = 1 / (2 Es/N0) = 1 / (2 rate Eb/N0). Of a complex sample, only the
+    real part counts.
+
+    >>> AWGN(sigma=1).llrs([0.5, -1])
+    array([ 1., -2.])
+    """
+
+    kind = "awgn"
+
+
+@attrs.frozen
+class QPSK(Gaussian):
+    """Two bits in each complex sample of unit energy, I then Q. An odd word's last Q carries a 0.
+
+    Real values are taken as I and Q in turn.
+
+    >>> QPSK(sigma=1).llrs([0.5 - 1j]).round(2)
+    array([ 0.71, -1.41])
+    """
+
+    kind = "qpsk"
+    sample_bits = 2
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> NDArray[Any]:
+        even = np.pad(bits, [(0, 0)] * (bits.ndim - 1) + [(0, bits.shape[-1] % 2)])
+        return np.ascontiguousarray(Gaussian._sample(self, even, rng)).view(complex)
+
+    def _of_complex(self, received: NDArray[Any], length: int | None) -> NDArray[Any]:
+        return np.array(received, order="C", ndmin=1).view(received.real.dtype)[..., :length]
+
+
+@attrs.frozen
+class Rayleigh(Gaussian):
+    """BPSK in flat fading. For each bit, the last axis has the sample y = h s + noise and then its gain h.
+
+    Gains are independent, with a mean square of 1. Both numbers may be complex.
+
+    >>> Rayleigh(sigma=1).llrs([[0.5, 1.0], [0.5j, -2j]])
+    array([ 1., -2.])
+    """
+
+    kind = "rayleigh"
+    symbol_shape = (2,)
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
+        noise, *parts = np.moveaxis(rng.standard_normal((*bits.shape, 3)), -1, 0)
+        gains = np.hypot(*parts) / math.sqrt(2)
+        return np.stack([gains * self._amplitude * signs_of(bits) + self.deviation * noise, gains], axis=-1)
+
+    def _of_complex(self, received: NDArray[Any], length: int | None) -> NDArray[Any]:
+        return np.asarray((received * np.exp(-1j * np.angle(self._pairs(received)[..., 1:]))).real)
+
+    def _llrs(self, received: Floats) -> Floats:
+        refuse_where(np.isinf(received), received, "received", "a sample and its gain are finite.")
+        return Gaussian._llrs(self, self._pairs(received).prod(axis=-1))
+
+    def _pairs(self, received: NDArray[Any]) -> NDArray[Any]:
+        if received.shape[-1:] != self.symbol_shape:
+            raise InputError(
+                f"received: the last axis must hold a sample and its gain, not {received.shape}."
+            )
+        return received

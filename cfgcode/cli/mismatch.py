@@ -1,0 +1,79 @@
+"""Noticing words that are clean, but are not words of this code.
+
+Pure noise reaches some codeword once so many weak bits are flipped that naming them takes the code's n − k
+bits of redundancy. Words that need as much, though their sizes show little noise, are amiss.
+"""
+
+import logging
+
+import numpy as np
+
+from cfgcode.arrays import Bits, Floats
+from cfgcode.channels.base import Channel, Memoryless
+from cfgcode.grammar.model import Grammar
+
+logger = logging.getLogger(__name__)
+
+_ENOUGH, _MOST = 32, 256  # words to judge by
+_FEW = 8  # fewer words may all be unlucky, so each must have more errors than the code surely corrects
+_CLEAN = 0.75  # of the redundancy, the most doubt that clean words may leave
+_NOTE = (
+    "the words look clean, but lie as far from %s as noise would, so the answers mean little. The usual "
+    "causes: the sign (--llr-sign, or the channel's zero), the bit order (order=msb, or reversed bytes), "
+    "an inverted output (+invert), and framing: words that start elsewhere."
+)
+
+
+class MismatchWatch:
+    """Judges once, by the first words."""
+
+    def __init__(self, code: Grammar) -> None:
+        self._code, self._judged = code, code.weighted or code.length == code.dimension
+        self._llrs: list[Floats] = []
+        self._flips: list[Bits] = []
+
+    def see(self, received: Floats, channel: Channel, codewords: Bits) -> None:
+        if not self._judged and isinstance(channel, Memoryless):
+            llrs = channel.llrs(received[:_MOST])
+            self._llrs += list(llrs)
+            self._flips += list(np.where(codewords[:_MOST], llrs > 0, llrs < 0))
+            if len(self._llrs) >= _ENOUGH:
+                self.judge()
+
+    def judge(self) -> None:
+        if not self._judged and self._llrs and _amiss(self._code, np.abs(self._llrs), np.array(self._flips)):
+            logger.warning(_NOTE, self._code.name)
+        self._judged = True
+
+
+def _amiss(code: Grammar, sizes: Floats, flips: Bits) -> bool:
+    words, distance = len(sizes), code.proved_distance or code.designed_distance
+    if not flips.any() or (
+        words < _FEW and flips.sum() <= words * (distance - 1 if distance > 1 else 4) // 2
+    ):
+        return False
+    heard = (sizes > 0) & (sizes < np.inf)
+    if not heard.any():
+        return False
+    redundancy = words * (code.length - code.dimension) - np.count_nonzero(sizes == 0)
+    sizes, flips = sizes[heard] / sizes[heard].max(), flips[heard]
+    # The signal's and the noise's power, from the second and fourth moments.
+    power = np.mean(sizes**2)
+    signal = np.sqrt(max(3 * power**2 - np.mean(sizes**4), 0) / 2)
+    calibration = 2 * np.sqrt(signal) / max(power - signal, 1e-9)
+    if _doubt(calibration * sizes) >= _CLEAN * redundancy:
+        return False
+    low, high = 0.0, calibration
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _doubt(middle * sizes) > redundancy else (low, middle)
+    return bool(sizes @ flips >= sizes @ _chance_of_flip(high * sizes))
+
+
+def _chance_of_flip(sizes: Floats) -> Floats:
+    return np.asarray(np.exp(-np.logaddexp(0, sizes)))
+
+
+def _doubt(sizes: Floats) -> float:
+    """The entropy, in bits, of the errors under LLRs of these sizes."""
+    return float(np.sum(np.log1p(np.exp(-sizes)) + sizes * _chance_of_flip(sizes)) / np.log(2))

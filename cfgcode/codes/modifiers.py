@@ -1,0 +1,134 @@
+"""New codes from old ones."""
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cfgcode import gf2, limits
+from cfgcode.arrays import Bits, as_bits, as_count
+from cfgcode.cfg.reading import from_rules
+from cfgcode.codes.linear import named, shifted, with_parity
+from cfgcode.codes.polynomial import Crc
+from cfgcode.codes.positions import as_positions, positions_text
+from cfgcode.errors import InputError
+from cfgcode.grammar.ambiguity import find_ambiguity
+from cfgcode.grammar.linearity import Matrices, matrix_form
+from cfgcode.grammar.messages import all_words
+from cfgcode.grammar.model import Grammar, Origin
+from cfgcode.grammar.rewiring import SAME_WORD, rewired
+
+_MOST_LISTED = 2**14  # words of a code that is not linear, where each must be made anew
+
+
+def invert(code: Grammar, pattern: ArrayLike | str) -> Grammar:
+    """Add `pattern`, repeated from the first bit on, to every codeword.
+
+    >>> import cfgcode
+    >>> invert(cfgcode.repetition(5), "01").encode([1])
+    array([1, 0, 1, 0, 1], dtype=uint8)
+    """
+    if isinstance(pattern, str) and pattern.strip("01"):
+        raise InputError(f"the pattern is bits, such as 01; not '{pattern[:40]}'.")
+    bits = as_bits(list(map(int, pattern)) if isinstance(pattern, str) else pattern, "the pattern").ravel()
+    if not 0 < len(bits) <= _checked(code).length:
+        raise InputError(f"the pattern must have from 1 to {code.length} bits, not {len(bits)}.")
+    name = f"{code.name}+invert:{''.join(map(str, bits))}"
+    return attrs.evolve(shifted(code, np.resize(bits, code.length)), name=name)
+
+
+def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
+    """Drop the bits at some `positions`, counted from 0. Messages stay as they are."""
+    dropped, kept = as_positions(positions, _checked(code).length), np.ones(code.length, bool)
+    kept[dropped], distance = False, _distance(code) - len(dropped)
+    matrices = matrix_form(code) if code.length <= limits.MATRIX_SIDE else None
+    if not kept.any() or (matrices and gf2.Echelon(gf2.pack(matrices.generator[:, kept])).relations):
+        raise InputError(SAME_WORD)
+    if matrices and code.deferred:
+        shorter = named(matrices.generator[:, kept], "", 1, matrices.offset[kept])
+    else:
+        shorter = rewired(code, kept, np.zeros(code.length, np.uint8))
+        if matrices and code.generator is not None:
+            shorter = attrs.evolve(shorter, generator=code.generator[:, kept], offset=matrices.offset[kept])
+        elif not matrices and distance < 1 and find_ambiguity(shorter.nodes):
+            raise InputError(SAME_WORD)
+    base, sent, inverted = code.origin or (code, np.arange(code.length), np.zeros(code.length, np.uint8))
+    return attrs.evolve(
+        shorter,
+        name=f"{code.name}+puncture:{positions_text(dropped, ',')}",
+        origin=Origin(base, sent[kept], inverted[kept]),
+        designed_distance=max(distance, 1),
+    )
+
+
+def extend(code: Grammar) -> Grammar:
+    """Append a bit that makes every word's weight even."""
+    name, distance = f"{_checked(code).name}+extend", _distance(code) + _distance(code) % 2
+    if matrices := _linear(code):
+        return named(with_parity(matrices.generator), name, distance, with_parity(matrices.offset))
+    return _listed(with_parity(_words(code)), name)
+
+
+def shorten(code: Grammar, bits: int) -> Grammar:
+    """Fix the first message `bits` at 0, and drop the positions that are then the same in every word."""
+    bits = as_count(bits, "the number of bits")
+    name, left = f"{_checked(code).name}+shorten:{bits}", _left_after(bits, code)
+    if matrices := _linear(code):
+        varying = matrices.generator[bits:].any(axis=0)
+        return named(matrices.generator[bits:, varying], name, _distance(code), matrices.offset[varying])
+    words = _words(code)[: 1 << left]
+    return _listed(words[:, (words != words[0]).any(axis=0)], name)
+
+
+def with_crc(
+    code: Grammar, width: int, polynomial: int, *, init: int = 0, xorout: int = 0, reflect: bool | str = False
+) -> Grammar:
+    """Make the last message bits a CRC of the others, as in `crc`. The two codes are decoded as one."""
+    check = Crc.of(width, polynomial, init, xorout, reflect)
+    name, left = f"{_checked(code).name}+{check.name()}", _left_after(check.width, code)
+    matrices = _linear(code)
+    words = None if matrices else _words(code)
+    checked, constant = check.matrices(left)
+    if words is not None:
+        return _listed(
+            words[gf2.images(gf2.pack(checked[::-1, ::-1]), *gf2.pack(constant[None, ::-1]))], name
+        )
+    offset = code.encode(constant)
+    outer = attrs.evolve(
+        named(code.encode(checked) ^ code.encode(0 * constant), name, _distance(code)), inner=code
+    )
+    return shifted(outer, offset)
+
+
+def _checked(code: Grammar) -> Grammar:
+    if not isinstance(code, Grammar):
+        raise InputError(f"expected a code, not {type(code).__name__}. Make one with load.")
+    return code
+
+
+def _distance(code: Grammar) -> int:
+    return code.proved_distance or code.designed_distance
+
+
+def _left_after(bits: int, code: Grammar) -> int:
+    if bits >= code.dimension:
+        raise InputError(f"{code.name} has {code.dimension} message bits, so taking {bits} would leave none.")
+    return code.dimension - bits
+
+
+def _linear(code: Grammar) -> Matrices | None:
+    if code.weighted:
+        raise InputError(f"{code.name} is weighted, and only puncture and invert keep weights. Remove them.")
+    matrices = matrix_form(code)
+    return matrices if matrices and matrices.has_messages else None
+
+
+def _words(code: Grammar) -> Bits:
+    what = f"{code.name} has no matrix that encodes it, so its {{}} words must be listed"
+    limits.require(code.size, _MOST_LISTED, what, "Write the change into its grammar instead.")
+    return all_words(code.messages, code.size)
+
+
+def _listed(words: Bits, name: str) -> Grammar:
+    return attrs.evolve(
+        from_rules("S -> " + " | ".join("".join(map(str, word)) for word in words)), name=name
+    )

@@ -1,0 +1,79 @@
+"""Polar and PAC codes. A codeword is u·F^⊗m with F = [[1, 0], [1, 1]], and no bits are reversed."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cfgcode import gf2
+from cfgcode.arrays import Bits, Ints, as_count
+from cfgcode.codes.linear import as_length, named
+from cfgcode.codes.positions import as_positions, positions_text
+from cfgcode.codes.tables import numbers
+from cfgcode.errors import InputError
+from cfgcode.grammar.model import Grammar
+
+ARIKAN_TAPS = 0b1011011
+
+
+def transformed(rows: Bits) -> Bits:
+    """Each row times F^⊗m."""
+    words, half = rows.copy(), 1
+    while half < rows.shape[1]:
+        pairs = words.reshape(len(rows), -1, 2, half)
+        pairs[:, :, 0] ^= pairs[:, :, 1]
+        half *= 2
+    return words
+
+
+def by_reliability(length: int) -> Ints:
+    """5G's order of the positions, least reliable first."""
+    sequence = np.array(numbers("nr_polar_sequence"))
+    if length > len(sequence):
+        raise InputError(f"5G's order has {len(sequence)} positions. For a longer code, give positions.")
+    return np.asarray(sequence[sequence < length])
+
+
+def polar(length: int, dimension: int, *, positions: ArrayLike | None = None) -> Grammar:
+    """The message fills the `positions` of u in rising order; by default, 5G's most reliable.
+
+    >>> polar(4, 2).encode([1, 0])
+    array([1, 0, 1, 0], dtype=uint8)
+    """
+    length, dimension = _sizes(length, dimension)
+    chosen = by_reliability(length)[-dimension:] if positions is None else positions
+    return _precoded("polar", length, dimension, chosen, 1, "", positions is not None)
+
+
+def pac(
+    length: int, dimension: int, *, positions: ArrayLike | None = None, taps: int = ARIKAN_TAPS
+) -> Grammar:
+    """Arıkan's code: the message fills the `positions` of v, and u_i = Σ c_j v_(i−j).
+
+    `taps` has c_0 as its top bit. The default positions are those with the most ones in binary, which is
+    the Reed–Muller profile; of equal ones, the highest.
+    """
+    (length, dimension), taps = _sizes(length, dimension), as_count(taps, "taps")
+    profile = np.argsort(np.bitwise_count(np.arange(length)), kind="stable")[-dimension:]
+    chosen, options = profile if positions is None else positions, f",taps={taps:#b}" * (taps != ARIKAN_TAPS)
+    return _precoded("pac", length, dimension, chosen, taps, options, positions is not None)
+
+
+def _sizes(length: int, dimension: int) -> tuple[int, int]:
+    length, dimension = as_length(length), as_count(dimension, "the dimension")
+    if length.bit_count() != 1 or dimension > length:
+        raise InputError("the length must be a power of two, and at least the dimension.")
+    return length, dimension
+
+
+def _precoded(
+    kind: str, length: int, dimension: int, positions: ArrayLike, taps: int, options: str, own: bool
+) -> Grammar:
+    chosen, response = as_positions(positions, length), int(f"{taps:b}"[::-1], 2)
+    if len(chosen) != dimension:
+        raise InputError(
+            f"there must be a position for each of the {dimension} message bits, not {len(chosen)}."
+        )
+    rows = gf2.unpack([response << at & (1 << length) - 1 for at in chosen.tolist()], length)
+    options += f",positions={positions_text(chosen, '/')}" * own
+    # No word is lighter than the row of the transform at which its u starts.
+    distance = 1 << int(np.bitwise_count(chosen).min())
+    return named(transformed(rows), f"{kind}:{length},{dimension}{options}", distance)

@@ -1,0 +1,63 @@
+"""Fixed codes that are on the air."""
+
+import attrs
+import numpy as np
+
+from cfgcode import gf2
+from cfgcode.codes.classic import bch
+from cfgcode.codes.linear import named, null_space
+from cfgcode.codes.polynomial import Crc, crc
+from cfgcode.codes.tables import numbers
+from cfgcode.errors import InputError
+from cfgcode.files.circulants import of_circulants
+from cfgcode.grammar.model import Grammar
+
+# CCSDS 231.0-B, the shifts of the parity checks' circulants. Those on the diagonal also add the identity.
+_TELECOMMAND = {
+    (128, 64): [
+        [7, 2, 14, 6, -1, 0, 13, 0],
+        [6, 15, 0, 1, 0, -1, 0, 7],
+        [4, 1, 15, 14, 11, 0, -1, 3],
+        [0, 1, 9, 13, 14, 1, 0, -1],
+    ],
+    (256, 128): [
+        [31, 15, 25, 0, -1, 20, 12, 0],
+        [28, 30, 29, 24, 0, -1, 1, 20],
+        [8, 0, 28, 1, 29, 0, -1, 21],
+        [18, 30, 0, 30, 25, 26, 0, -1],
+    ],
+    (512, 256): [
+        [63, 30, 50, 25, -1, 43, 62, 0],
+        [56, 61, 50, 23, 0, -1, 37, 26],
+        [16, 0, 55, 27, 56, 0, -1, 43],
+        [35, 56, 62, 11, 58, 3, 0, -1],
+    ],
+}
+
+
+def ccsds_ldpc(length: int, dimension: int) -> Grammar:
+    """CCSDS's telecommand code of length 128, 256 or 512 and half that dimension. The message comes first."""
+    if (length, dimension) not in _TELECOMMAND:
+        raise InputError(f"the telecommand codes are {', '.join(map(str, _TELECOMMAND))}.")
+    length, dimension = int(length), int(dimension)
+    checks = of_circulants(_TELECOMMAND[length, dimension], length // 8)
+    checks ^= np.eye(dimension, length, dtype=np.uint8)
+    return named(null_space(checks), f"ccsds-ldpc:{length},{dimension}")
+
+
+def ft8() -> Grammar:
+    """FT8's 77 message bits, their CRC of 14 bits, and 83 parity bits of an LDPC code."""
+    padded = Crc.of(14, 0x2757).matrices(82)[0]  # the CRC is taken over the message and five zeros
+    checked = np.delete(padded[:77], range(77, 82), axis=1)
+    parity = gf2.unpack(numbers("ft8_parity"), 91)[:, ::-1].T
+    return named(np.hstack([checked, gf2.Multiplier(parity)(checked)]), "ft8")
+
+
+def pocsag() -> Grammar:
+    """The (32,21) codeword of POCSAG pagers, in the order sent."""
+    return attrs.evolve(bch(32, 21, order="msb"), name="pocsag")
+
+
+def adsb() -> Grammar:
+    """The (112,88) extended squitter of ADS-B, whose parity is a plain CRC."""
+    return attrs.evolve(crc(24, 0xFFF409, 88), name="adsb")

@@ -1,0 +1,57 @@
+"""What a page needs to know of a derivation, as plain data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.drawing.canvas import fill_of, under_bit
+from cfgcode.drawing.view import View
+
+_BITS_TOLD = 256
+
+
+def page_data(
+    title: str, frames: Sequence[tuple[str, View]], sites: list[int] | None, opened: list[int] | None
+) -> dict[str, Any]:
+    """Frames are derivations to step through. Given `sites`, the page describes those and draws no tree."""
+    first = frames[0][1]
+    children = {} if sites else _unfolded(first, limits.NODES_IN_PAGE // len(frames))
+    return {
+        "title": title,
+        "root": None if sites else first.tree.sites - 1,
+        "children": children,
+        "opened": opened,
+        "frames": [
+            {"caption": caption, "sites": {site: _described(view, site) for site in sites or children}}
+            for caption, view in frames
+        ],
+    }
+
+
+def _unfolded(view: View, most: int) -> dict[int, list[int]]:
+    """Each site's children, level by level while there is room."""
+    children, queue = {}, [view.tree.sites - 1]
+    for site in queue:
+        own = view.children(site) if len(queue) < most else []
+        children[site] = own if len(queue) + len(own) <= most else []
+        queue += children[site]
+    return children
+
+
+def _described(view: View, site: int) -> dict[str, Any]:
+    own, is_bit = view.positions(site), site < view.tree.length
+    wrong = own[view.corrected[own]]
+    return {
+        "name": view.name(site),
+        "fill": fill_of(view, site),
+        "position": site if is_bit else None,
+        "under": under_bit(view, site) if is_bit else "",
+        "length": len(own),
+        "bits": "".join(map(str, view.word[own[:_BITS_TOLD]])),
+        "corrected": len(wrong),
+        "cost": f"{np.abs(view.llrs[wrong]).sum():.3g}" if view.heard else None,
+        "probability": view.probability(site),
+        "rivals": view.rivals(site) if view.heard else None,
+    }
