@@ -21,3 +21,7 @@ def noisy_words(code: cfgcode.Grammar, sigma: float, count: int, seed: int = 0) 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines) + "\n"
+
+
+def sigma_of(code: cfgcode.Grammar, ebn0: float) -> float:
+    return cfgcode.AWGN(ebn0=ebn0, rate=code.rate).deviation

@@ -1,4 +1,4 @@
-"""Recomputes four published maximum-likelihood curves: `python tools/published_curves.py`.
+"""Recomputes published maximum-likelihood curves: `python tools/published_curves.py`.
 
 It draws docs/images/published.png, and fails if the counts disagree. The published counts are from the
 Kaiserslautern Database of Channel Codes and ML Simulation Results (Helmling, Scholl and others).
@@ -13,53 +13,77 @@ from common import DOCS, markdown
 from scipy.stats import chi2, chi2_contingency
 
 import cfgcode
+from cfgcode.drawing.plots import add_bounds
 
-EBN0 = [0, 0.5, 1, 1.5, 2, 2.5, 3]
-PUBLISHED = {  # the errors at every point, and the frames at each
-    "rm:3,7": (100, [199, 312, 650, 1789, 6503, 24808, 154096]),
-    "golay:24": (200, [771, 1007, 1346, 2358, 4090, 8666, 17958]),
-    "bch:63,45": (100, [158, 201, 270, 409, 691, 1360, 3853]),
-    "bch:63,36": (100, [222, 318, 575, 982, 2231, 6911, 25536]),
+PUBLISHED = {  # Eb/N0 in dB: errors and frames
+    "golay:24": {
+        1: (200, 1346),
+        1.5: (200, 2358),
+        2: (200, 4090),
+        2.5: (200, 8666),
+        3: (200, 17958),
+        3.5: (200, 45776),
+        4: (200, 106981),
+        4.5: (200, 355752),
+    },
+    "bch:63,45": {
+        1: (100, 270),
+        1.5: (100, 409),
+        2: (100, 691),
+        2.5: (100, 1360),
+        3: (100, 3853),
+        3.5: (100, 12630),
+        4: (100, 46869),
+    },
+    "bch:63,36": {
+        1: (100, 575),
+        1.5: (100, 982),
+        2: (100, 2231),
+        2.5: (100, 6911),
+        3: (100, 25536),
+        3.5: (100, 101381),
+    },
+    "rs:15,11": {1: (50, 118), 2: (50, 312), 3: (50, 1452), 4: (50, 15055)},
+    "rm:3,7": {1: (100, 650), 1.5: (100, 1789), 2: (100, 6503), 2.5: (100, 24808), 3: (100, 154096)},
+    "bch:127,85": {1: (100, 247), 1.5: (100, 564), 2: (100, 1741), 2.5: (100, 6665), 3: (100, 46674)},
+    "bch:255,223": {3.5: (50, 657), 4: (52, 7383), 4.5: (50, 75201)},
+    "ccsds-ldpc:128,64": {1: (50, 470), 1.5: (50, 1472), 2: (50, 5699), 2.5: (50, 42801)},
 }
-SIGNIFICANCE = 0.01
+UNPUBLISHED, ITS_EBN0 = "ebch:128,64", [1, 1.5, 2, 2.5, 3]
+SIGNIFICANCE = 0.01 / len(PUBLISHED)
+
+
+def agreement(points: list[cfgcode.Point], published: list[tuple[int, int]]) -> float:
+    """The p-value of a χ² test over all points."""
+    tables = (
+        [[point.frame_errors, point.frames - point.frame_errors], [errors, frames - errors]]
+        for point, (errors, frames) in zip(points, published)
+    )
+    return float(
+        chi2.sf(sum(chi2_contingency(each, correction=False).statistic for each in tables), len(points))
+    )
 
 
 def main() -> bool:
     points, rows, table, agree = [], [], ["code,ebn0,fer"], True
-    for name, (errors, frames) in PUBLISHED.items():
-        start = time.perf_counter()
-        ours = cfgcode.simulate(name, EBN0, errors=100)
-        elapsed = time.perf_counter() - start
-        counts = (
-            [[point.frame_errors, point.frames - point.frame_errors], [errors, theirs - errors]]
-            for point, theirs in zip(ours, frames)
-        )
-        p = chi2.sf(sum(chi2_contingency(each, correction=False).statistic for each in counts), len(EBN0))
+    for name, published in PUBLISHED.items():
+        start, ours = time.perf_counter(), cfgcode.simulate(name, list(published), errors=100)
+        p, (errors, frames) = agreement(ours, list(published.values())), published[max(published)]
         agree &= p > SIGNIFICANCE
-        last, unproved = (
-            f"{ours[-1].fer:.2e} ({errors / frames[-1]:.2e})",
-            sum(point.unproved for point in ours),
-        )
-        rows.append(
-            [
-                f"`{name}`",
-                f"{sum(point.frames for point in ours):,}",
-                unproved,
-                f"{elapsed:.0f}",
-                last,
-                f"{p:.2f}",
-            ]
-        )
-        table += [f'"{name}",{ebn0},{errors / theirs}' for ebn0, theirs in zip(EBN0, frames)]
+        counts = f"{sum(point.frames for point in ours):,}", sum(point.unproved for point in ours)
+        last = f"{max(published)} dB: {ours[-1].fer:.1e} ({errors / frames:.1e})"
+        rows.append([f"`{name}`", *counts, f"{time.perf_counter() - start:.0f}", last, f"{p:.2f}"])
+        table += [f'"{name}",{ebn0},{errors / frames}' for ebn0, (errors, frames) in published.items()]
         points += ours
-    print(
-        markdown(
-            ["code", "frames", "unproved", "seconds", "FER at 3 dB (published)", "p, all 7 points"], rows
-        )
-    )
+    print(markdown(["code", "frames", "unproved", "seconds", "last FER (published)", "p"], rows))
+    unpublished = cfgcode.simulate(UNPUBLISHED, ITS_EBN0, errors=100)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "published.csv").write_text("\n".join(table))
-        cfgcode.plot(points, DOCS / "images/published.png", published=Path(folder, "published.csv"))
+        figure = cfgcode.plot(points + unpublished, published=Path(folder, "published.csv"))
+    add_bounds(figure.axes[0], unpublished)
+    figure.axes[0].legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
+    figure.set_size_inches(10, 5.5)
+    figure.savefig(DOCS / "images/published.png", dpi=110)
     return agree
 
 

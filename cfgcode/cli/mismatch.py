@@ -2,12 +2,15 @@
 
 Pure noise reaches some codeword once so many weak bits are flipped that naming them takes the code's n − k
 bits of redundancy. Words that need as much, though their sizes show little noise, are amiss.
+A few words cannot show that. But if they are all codewords once turned in some usual way, that shows it too.
 """
 
 import logging
+from collections.abc import Callable
 
 import numpy as np
 
+from cfgcode import limits
 from cfgcode.arrays import Bits, Floats
 from cfgcode.channels.base import Channel, Memoryless
 from cfgcode.grammar.model import Grammar
@@ -18,10 +21,18 @@ _ENOUGH, _MOST = 32, 256  # words to judge by
 _FEW = 8  # fewer words may all be unlucky, so each must have more errors than the code surely corrects
 _CLEAN = 0.75  # of the redundancy, the most doubt that clean words may leave
 _NOTE = (
-    "the words look clean, but lie as far from %s as noise would, so the answers mean little. The usual "
+    "the words look clean, but %s, so the answers mean little. The usual "
     "causes: the sign (--llr-sign, or the channel's zero), the bit order (order=msb, or reversed bytes), "
     "an inverted output (+invert), and framing: words that start elsewhere."
 )
+
+
+_LEAST_CHECKS = 10  # that turned words must meet, in all
+_TURNS: dict[str, Callable[[Bits], Bits]] = {
+    "inverted": lambda words: words ^ np.uint8(1),
+    "reversed": lambda words: words[:, ::-1],
+    "reversed but for the last bit": lambda words: np.roll(words[:, ::-1], -1, axis=1),
+}
 
 
 class MismatchWatch:
@@ -41,16 +52,26 @@ class MismatchWatch:
                 self.judge()
 
     def judge(self) -> None:
-        if not self._judged and self._llrs and _amiss(self._code, np.abs(self._llrs), np.array(self._flips)):
-            logger.warning(_NOTE, self._code.name)
+        code, llrs, flips = self._code, np.array(self._llrs), np.array(self._flips)
+        if not self._judged and flips.any():
+            if turn := _fitting_turn(code, (llrs < 0).astype(np.uint8)):
+                logger.warning(_NOTE, f"are words of {code.name} only when {turn}")
+            elif _amiss(code, np.abs(llrs), flips):
+                logger.warning(_NOTE, f"lie as far from {code.name} as noise would")
         self._judged = True
+
+
+def _fitting_turn(code: Grammar, words: Bits) -> str | None:
+    if len(words) * (code.length - code.dimension) >= _LEAST_CHECKS and code.length <= limits.MATRIX_SIDE:
+        for name, turn in _TURNS.items() if code.affine or code.generator is not None else ():
+            if (code.messages.encode(code.messages.recover(turn(words))[0]) == turn(words)).all():
+                return name
+    return None
 
 
 def _amiss(code: Grammar, sizes: Floats, flips: Bits) -> bool:
     words, distance = len(sizes), code.proved_distance or code.designed_distance
-    if not flips.any() or (
-        words < _FEW and flips.sum() <= words * (distance - 1 if distance > 1 else 4) // 2
-    ):
+    if words < _FEW and flips.sum() <= words * ((distance - 1) // 2 if distance > 1 else 2):
         return False
     heard = (sizes > 0) & (sizes < np.inf)
     if not heard.any():

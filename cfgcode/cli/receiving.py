@@ -43,10 +43,10 @@ def received_words(
         if channel is None:
             guessed = not _not_bits(batch).any()
             channel = Hard() if guessed else LLR(_SIGNS[(llr_sign or "0").lower()])
-            if guessed:
+            if guessed and not file.holds_bits:
                 note = "%s holds only 0, 1 and ?, so it is read as hard bits. --channel says otherwise."
                 logger.info(note, place_of(file.path))
-            elif never_negative(batch.values):
+            elif not guessed and never_negative(batch.values):
                 logger.warning(NEVER_NEGATIVE)
         yield _values(batch, channel, guessed).reshape(-1, code.length, *shape), channel
 

@@ -29,6 +29,7 @@ PARSES: list[type[Method]] = [FullParse, ScreenedParse, Viterbi]
 SEARCHES: list[type[Method]] = [PuncturedSearch, Sieve, BlockSearch, BeamSearch]  # in the order tried
 
 TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, lest a hopeless search take all
+_NEGLIGIBLE = 50_000  # nanoseconds; no search of a batch takes less, and each has kernels to compile
 _WORTH = {"auto": 2.0, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
 
 
@@ -46,9 +47,18 @@ class Step(NamedTuple):
 
 
 def next_step(
-    grammar: Grammar, name: str, words: int, budget: int, memory: int, taken: tuple[Step, ...]
+    grammar: Grammar,
+    name: str,
+    words: int,
+    budget: int,
+    memory: int,
+    taken: tuple[Step, ...],
+    alone: bool = False,
 ) -> Step | None:
-    """What to do with the words that the steps `taken` have left unproved. `name` is the user's method."""
+    """What to do with the words that the steps `taken` have left unproved.
+
+    `name` is the user's method. A word that is `alone` can go to a method without being made a batch.
+    """
     if name == "cky":
         require_fit(grammar, memory, "a full parse", "Try method 'search', a smaller code, or more memory.")
         return Step(grammar.derived(FullParse, memory), Task(words, budget))
@@ -58,6 +68,8 @@ def next_step(
     searches, parses = grammar.derived(_methods, memory)
     parse = next((each for each in sorted(parses, key=lambda each: each.cost(words)) if each.applies), None)
     line = [parse] if parse else []
+    if parse and name == "auto" and not (alone or taken) and words * parse.cost(words) < _NEGLIGIBLE:
+        return Step(parse, Task(words, budget))
     for search in reversed(searches[searches.index(taken[-1].method) + 1 if taken else 0 :]):
         if (not line or search.cost(words) * _WORTH[name] <= line[0].cost(words)) and search.applies:
             line.insert(0, search)

@@ -36,7 +36,7 @@ def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     if origin := code.origin:
         inner = shortcut(origin.code, settings)
         return inner and partial(_through, origin, inner)
-    step = code.derived(next_step, settings.method, 1, settings.budget, settings.memory, ())
+    step = code.derived(next_step, settings.method, 1, settings.budget, settings.memory, (), True)
     return step.method.shortcut(step.task) if step and step.method.grammar is code else None
 
 

@@ -104,10 +104,10 @@ def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike
             raise InputError(
                 "the bound is for the Gaussian channel, but none of these results is over Eb/N0."
             )
-        _bounds(panels["ebn0"], points)
+        add_bounds(panels["ebn0"], points)
 
 
-def _bounds(axes: Any, points: list[Point]) -> None:
+def add_bounds(axes: Any, points: list[Point]) -> None:
     ebn0s = defaultdict(list)
     for point in points:
         sample_bits = {"awgn": 1, "qpsk": 2}.get(position(point)[2])

@@ -38,6 +38,10 @@ class WordFile:
     layout: str | None = None  # whether words are an array's rows or columns
     decimal_comma: bool = False
 
+    @property
+    def holds_bits(self) -> bool:
+        return (self.format or format_by_name(self.path)) in ("hex", raw.PACKED, raw.BITSTREAM)
+
     def batches(self, length: int | None, samples: int | None = None) -> Iterator[Batch]:
         """The words, which must have `length` values, or else as many as the first.
 

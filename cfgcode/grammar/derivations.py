@@ -75,19 +75,25 @@ class Derivations:
 
     def choices(self, words: Bits) -> Ints:
         """The derivation of each codeword. Any other word gets that of some codeword."""
-        if all(self.nodes[node].rules.invertible for node in np.unique(self.tree.node)):
+        if self._invertible:
             return self._by_inversion(words)
         cells = np.array([node.rules.table.productions for node in self.nodes])[self.tree.node].sum()
         batches = np.array_split(words, 1 + min(len(words), len(words) * cells // _CHART_CELLS))
         return np.concatenate([self._by_recognition(batch) for batch in batches])
 
+    @cached_property
+    def _invertible(self) -> bool:
+        return all(self.nodes[node].rules.invertible for node in np.unique(self.tree.node))
+
     def _by_inversion(self, words: Bits) -> Ints:
-        choices = np.zeros((len(words), len(self.branches) + 1), self.dtype)
-        states: list[Ints] = [*words.T.astype(np.int64), np.zeros(len(words), np.int64)]
+        choices = np.zeros(
+            (len(self.branches) + 1, len(words)), self.dtype if self.bits.max(initial=0) > 30 else np.int32
+        )
+        states: list[Ints] = [*np.ascontiguousarray(words.T), np.zeros(len(words), np.uint8)]
         for _, rules, left, right, column in self.walk(downward=False):
-            state, choices[:, column] = rules.parent(states[left], states[right])
+            state, choices[column] = rules.parent(states[left], states[right])
             states.append(state)
-        return choices[:, :-1]
+        return choices[:-1].T
 
     def _by_recognition(self, words: Bits) -> Ints:
         """Mark the productions that derive their part of the word, and follow the marks down."""

@@ -61,12 +61,17 @@ class Origin(NamedTuple):
 
     def widened(self, llrs: Floats) -> Floats:
         """The origin's LLRs. A bit that is not sent is an erasure."""
+        turned = np.ascontiguousarray(llrs * signs_of(self.inverted))
+        if len(self.sent) == self.code.length:
+            return turned
         wide = np.zeros((*llrs.shape[:-1], self.code.length))
-        wide[..., self.sent] = llrs * signs_of(self.inverted)
+        wide[..., self.sent] = turned
         return wide
 
     def narrowed(self, words: Bits) -> Bits:
-        return np.asarray(words[..., self.sent] ^ self.inverted)
+        return np.asarray(
+            (words if len(self.sent) == self.code.length else words.take(self.sent, -1)) ^ self.inverted
+        )
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)

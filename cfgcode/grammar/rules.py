@@ -13,6 +13,8 @@ import numpy as np
 from cfgcode import gf2, limits
 from cfgcode.arrays import Floats, Ints
 
+_SPARSEST = 64  # places for each production in a table of parents
+
 
 class Formula(NamedTuple):
     """Production j of state s is `left[s] ^ left_choice[row[s] + j]` and `right[s] ^ right_choice[j]`."""
@@ -22,6 +24,14 @@ class Formula(NamedTuple):
     row: Ints
     left_choice: Ints
     right_choice: Ints
+
+
+class _Lookup(NamedTuple):
+    """From a pair of children, as the number `left << shift | right`, to its state and its choice."""
+
+    shift: int
+    pairs: Ints | None  # in order; None where every number has its own place
+    found: Ints
 
 
 class Prefix(NamedTuple):
@@ -127,14 +137,19 @@ class Table(Rules):
         return self.left.item(production), self.right.item(production)
 
     @cached_property
-    def _by_children(self) -> tuple[int, Ints, Ints, Ints] | None:
-        """The pairs of children as sorted numbers, with the state and the choice of each, if none repeats."""
+    def _by_children(self) -> _Lookup | None:
+        """None if two productions have the same children."""
         shift = int(self.right.max()).bit_length()
         pairs, production = np.unique(self.left.astype(np.int64) << shift | self.right, return_index=True)
+        if len(pairs) < self.productions:
+            return None
         owner = self.owner[production]
-        return (
-            (shift, pairs, owner, production - self.first[owner]) if len(pairs) == self.productions else None
-        )
+        found = np.stack([owner, production - self.first[owner]]).astype(np.int32)
+        if pairs[-1] > _SPARSEST * len(pairs):
+            return _Lookup(shift, pairs[:-1], found)
+        dense = np.zeros((2, pairs[-1] + 1), np.int32)
+        dense[:, pairs] = found
+        return _Lookup(shift, None, dense)
 
     @property
     def invertible(self) -> bool:
@@ -142,9 +157,11 @@ class Table(Rules):
 
     def parent(self, left: Ints, right: Ints) -> tuple[Ints, Ints]:
         assert self._by_children is not None
-        shift, pairs, states, choices = self._by_children
-        found = np.searchsorted(pairs[:-1], left.astype(np.int64) << shift | right)
-        return states[found], choices[found]
+        shift, pairs, (states, choices) = self._by_children
+        found = np.left_shift(left, shift, dtype=np.intp)
+        found |= right
+        found = found if pairs is None else np.searchsorted(pairs, found)
+        return states.take(found, mode="clip"), choices.take(found, mode="clip")
 
 
 class Computed(Rules):
@@ -256,7 +273,7 @@ class Affine(Computed):
         assert self._inverse is not None
         production = np.zeros(len(left), gf2.integers(len(self.left)))
         for columns, child, offset in zip(self._inverse, (left, right), self.offsets):
-            production ^= gf2.apply_each(columns, child ^ offset)
+            production ^= gf2.apply_each(columns, child.astype(np.result_type(child, np.int64)) ^ offset)
         return production >> self.choices, production & (1 << self.choices) - 1
 
 

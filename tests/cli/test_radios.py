@@ -92,7 +92,8 @@ def test_a_live_pipe_gets_each_answer_before_the_next_word(form, data):
 @pytest.mark.parametrize(
     ("sent_as", "read_as", "channel", "words", "amiss"),
     [
-        ("pocsag", "ebch:32,21", "hard", 100, True),
+        ("pocsag", "ebch:32,21", "hard", 1, True),
+        ("pocsag", "ebch:32,21", "bsc:p=0.01", 100, True),
         ("conv:171,133,bits=16+invert:01", "conv:171,133,bits=16", "hard", 1, True),
         ("conv:171,133,bits=200+invert:01", "conv:171,133,bits=200", "awgn:sigma=0.6", 40, True),
         ("adsb+invert:1", "adsb", "awgn:sigma=0.3", 40, True),

@@ -55,7 +55,9 @@ class PuncturedSearch(Method):
         return 200 + 2 * float(arranging_cost.py_func(length, dimension, length - dimension)) / self.speed  # type: ignore[attr-defined]
 
     def piece(self, task: Task) -> int:
-        return max(1, _PIECE_VALUES // self.grammar.length // self._wanted)
+        """Where a walk over the tree must find the messages, it is quicker on more words."""
+        values = _PIECE_VALUES if self._form.has_messages else 8 * _PIECE_VALUES
+        return max(1, values // self.grammar.length // self._wanted)
 
     def run(self, values: Floats, task: Task) -> Found:
         """Quick calls come first, and the few words that need more are searched again off the main thread."""

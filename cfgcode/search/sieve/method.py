@@ -22,6 +22,7 @@ from cfgcode.search.sieve.walk import Walk, walk_round
 _STEP = 200  # operations to try a production, which waits for memory
 _QUICK_STEPS = 2**20  # after so many, a round may be long enough to keep Ctrl-C waiting
 _MOST_CHECKS = 64
+_LEAST_DIMENSION = 48  # with fewer message bits, the punctured search of a K = 7 code is quicker
 
 
 class _Checks(NamedTuple):
@@ -40,7 +41,7 @@ class Sieve(Method):
         inner = self.grammar.inner
         if inner is None or inner.deferred or inner.dimension - self.grammar.dimension > _MOST_CHECKS:
             return False
-        return self._parse.applies
+        return self.grammar.dimension >= _LEAST_DIMENSION and self._parse.applies
 
     def cost(self, words: int) -> float:
         return 2 * self._parse.cost(words) if self.applies else math.inf

@@ -1,0 +1,1 @@
+"""The sections of tools/benchmark.py. Each function without an underscore returns one table."""
