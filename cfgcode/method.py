@@ -9,8 +9,10 @@ from cfgcode.grammar.model import Grammar
 
 TIE = 1 - 1e-12  # a bound this near the best cost equals it, but for rounding
 
+SHORTCUT_BUDGET = 2**30  # operations in a call that is not worth interrupting: about 20 ms
+
 # From one contiguous word, which may hold NaN, to its proved codeword, message, operations and iterations.
-# None sends the word the usual way.
+# None hands the word on, as one that this method has left unproved.
 Shortcut: TypeAlias = Callable[[Floats], tuple[Bits, Bits, float, float] | None]
 
 
@@ -43,7 +45,7 @@ class Method(ABC):
 
     needs_tree: ClassVar[bool] = True
     speed: ClassVar[float]  # of a search: operations in a nanosecond, roughly
-    patience: ClassVar[float] = 1 / 3  # and what share of the next method's time it may risk on a word
+    hardness: ClassVar[float] = 1  # how many times an easy word's time it takes on one that others have left
     grammar: Grammar
     memory: int
 

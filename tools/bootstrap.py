@@ -35,11 +35,11 @@ def demo() -> None:
         print(printed, end="")
         return printed
 
-    message = "1011001110001111"
+    message = "101100111010"
     print(f"\nThe message is {message}.")
-    received = cfgcode("transmit --channel awgn:sigma=0.8 --seed 3", cfgcode("encode rm:2,5", message))
-    cfgcode("decode rm:2,5 --channel awgn:sigma=0.8 --posterior", received)
-    cfgcode("draw rm:2,5 --channel awgn:sigma=0.8 -o tree.svg", received)
+    received = cfgcode("transmit --channel awgn:sigma=0.8 --seed 3", cfgcode("encode golay", message))
+    cfgcode("decode golay --channel awgn:sigma=0.8 --posterior", received)
+    cfgcode("draw golay --channel awgn:sigma=0.8 -o tree.svg", received)
     print("The derivation is in tree.svg.")
 
 

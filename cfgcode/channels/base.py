@@ -61,7 +61,7 @@ class Channel(ABC):
         return f"{self.kind}:{','.join(given)}".rstrip(":")
 
     @property
-    def scale(self) -> tuple[float, float] | None:
+    def ends(self) -> tuple[float, float] | None:
         """The least and the greatest value that it gives, if it has such."""
         return None
 
@@ -113,18 +113,18 @@ class Channel(ABC):
             wrong = (values != 0) & (values != 1) & ((values != ERASURE) | (not self.erasures))
             erasure = f", or {ERASURE} for an erasure" * self.erasures
             refuse_where(wrong, values, "received", f"the {self.kind} channel gives 0 or 1{erasure}.")
-        if self.scale:
-            refuse_where(self.off_scale(values), values, "received", self.scale_text)
+        if self.ends:
+            refuse_where(self.outside_ends(values), values, "received", self.ends_text)
         return values
 
-    def off_scale(self, values: Floats) -> Flags:
-        least, most = self.scale or (-np.inf, np.inf)
+    def outside_ends(self, values: Floats) -> Flags:
+        least, most = self.ends or (-np.inf, np.inf)
         return (values < least) | (values > most)
 
     @property
-    def scale_text(self) -> str:
+    def ends_text(self) -> str:
         return "the {} channel gives values from {:g} to {:g}. Check it and the format.".format(
-            self, *self.scale or ()
+            self, *self.ends or ()
         )
 
 

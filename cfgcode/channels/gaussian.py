@@ -21,6 +21,7 @@ class Gaussian(Memoryless):
     """The noise is given by one of `sigma`, for each real dimension, and `esn0` and `ebn0` in dB.
 
     σ² = 1 / (2 Es/N0), and Es is Eb times the message bits in a sample. The bit 0 has the sign `zero`.
+    Signal and noise together are multiplied by `scale`, as by a receiver that writes integers.
     """
 
     sample_bits: ClassVar[int] = 1
@@ -32,6 +33,7 @@ class Gaussian(Memoryless):
         lambda value: 0 < value <= 1, "above 0 and at most 1", default=None, kw_only=True
     )
     zero: float = sign_field(kw_only=True)
+    scale: float = deviation(default=1.0, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if [self.sigma, self.ebn0, self.esn0].count(None) != 2:
@@ -66,10 +68,10 @@ class Gaussian(Memoryless):
         received = rng.standard_normal(bits.shape)
         received *= self.deviation
         received += self._amplitude * signs_of(bits)
-        return received
+        return received if self.scale == 1 else received * self.scale
 
     def _llrs(self, received: Floats) -> Floats:
-        return received * (2 * self._amplitude / self.deviation**2)
+        return received * (2 * self._amplitude / self.scale / self.deviation**2)
 
 
 @attrs.frozen
@@ -123,7 +125,8 @@ class Rayleigh(Gaussian):
     def _sample(self, bits: Bits, rng: np.random.Generator) -> Floats:
         noise, *parts = np.moveaxis(rng.standard_normal((*bits.shape, 3)), -1, 0)
         gains = np.hypot(*parts) / math.sqrt(2)
-        return np.stack([gains * self._amplitude * signs_of(bits) + self.deviation * noise, gains], axis=-1)
+        samples = gains * self._amplitude * signs_of(bits) + self.deviation * noise
+        return np.stack([self.scale * samples, gains], axis=-1)
 
     def _of_complex(self, received: NDArray[Any], length: int | None) -> NDArray[Any]:
         return np.asarray((received * np.exp(-1j * np.angle(self._pairs(received)[..., 1:]))).real)

@@ -71,7 +71,7 @@ class Soft(_Reading):
             raise InputError("zero and one are the two ends of the scale, so they must differ.")
 
     @property
-    def scale(self) -> tuple[float, float]:
+    def ends(self) -> tuple[float, float]:
         return min(self.zero, self.one), max(self.zero, self.one)
 
     def _llrs(self, received: Floats) -> Floats:
@@ -85,7 +85,7 @@ class Probability(_Reading):
     kind = "probability"
 
     @property
-    def scale(self) -> tuple[float, float]:
+    def ends(self) -> tuple[float, float]:
         return 0, 1
 
     def _llrs(self, received: Floats) -> Floats:

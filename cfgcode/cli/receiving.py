@@ -64,9 +64,9 @@ def _values(batch: Batch, channel: Channel, guessed: bool) -> Floats:
         batch.refuse(
             wrong, f"the {channel.kind} channel gives bits. For soft values, leave it out or use awgn."
         )
-    elif channel.scale:
-        batch.refuse(channel.off_scale(batch.values), channel.scale_text)
-    if not (channel.erasures or channel.scale or isinstance(channel, LLR)):
+    elif channel.ends:
+        batch.refuse(channel.outside_ends(batch.values), channel.ends_text)
+    if not (channel.erasures or channel.ends or isinstance(channel, LLR)):
         batch.refuse(erased, f"the {channel.kind} channel has no erasures.")
-    neutral = ERASURE if channel.discrete else sum(channel.scale or ()) / 2
+    neutral = ERASURE if channel.discrete else sum(channel.ends or ()) / 2
     return np.where(erased, neutral, batch.values) if erased.any() else batch.values

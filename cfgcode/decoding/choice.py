@@ -30,15 +30,16 @@ SEARCHES: list[type[Method]] = [PuncturedSearch, Sieve, BlockSearch, BeamSearch]
 
 TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, lest a hopeless search take all
 _NEGLIGIBLE = 50_000  # nanoseconds; no search of a batch takes less, and each has kernels to compile
-_WORTH = {"auto": 2.0, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
+_WORTH = {"auto": 1.5, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
+_PATIENCE = 0.4  # the share of the next method's time that a search may risk on a word
 
 
 class Step(NamedTuple):
+    """`rival` is the next method's nanoseconds a word, if this one is to be tried before it is trusted."""
+
     method: Method
     task: Task
-    rival: float = (
-        0.0  # the next method's nanoseconds a word, if this one is to be tried before it is trusted
-    )
+    rival: float = 0.0
 
     def pays(self, first_words: Floats) -> bool:
         """Whether a search saves more time than it takes on some of a batch."""
@@ -46,46 +47,55 @@ class Step(NamedTuple):
         return bool(np.mean(found.operations) / self.method.speed < np.mean(found.gaps == 0) * self.rival)
 
 
-def next_step(
-    grammar: Grammar,
-    name: str,
-    words: int,
-    budget: int,
-    memory: int,
-    taken: tuple[Step, ...],
-    alone: bool = False,
-) -> Step | None:
-    """What to do with the words that the steps `taken` have left unproved.
+class Batch(NamedTuple):
+    """So many words, which the steps `taken` have left unproved, with the user's method and limits."""
 
-    `name` is the user's method. A word that is `alone` can go to a method without being made a batch.
-    """
+    words: int
+    name: str
+    budget: int
+    memory: int
+    taken: tuple[Step, ...] = ()
+    alone: bool = False  # whether it is one word, for a method's shortcut
+
+
+def next_step(grammar: Grammar, batch: Batch) -> Step | None:
+    words, name, budget, memory, taken, _ = batch
     if name == "cky":
         require_fit(grammar, memory, "a full parse", "Try method 'search', a smaller code, or more memory.")
         return Step(grammar.derived(FullParse, memory), Task(words, budget))
-    left = budget - sum(step.task.budget for step in taken if not step.task.last)
     if taken and taken[-1].task.last:
         return _on_best_tree(grammar, words, budget, memory, taken[-1].method)
+    (method, *rest), left = _line(grammar, batch), budget - sum(step.task.budget for step in taken)
+    if not rest:
+        return Step(method, Task(words, max(left, 1)))
+    if isinstance(rest[0], PuncturedSearch):  # which is there only to give the best word that can be had
+        return Step(method, Task(words, max(left * 3 // 4, 1), last=False))
+    risked = method.speed * (method.cost(words) + _PATIENCE * rest[0].hardness * rest[0].cost(words))
+    tried = isinstance(method, PuncturedSearch) and words >= LEAST_TRIED and name == "auto"
+    return Step(
+        method, Task(words, max(min(int(risked), left // 2), 1), last=False), rest[0].cost(words) * tried
+    )
+
+
+def _line(grammar: Grammar, batch: Batch) -> list[Method]:
+    """The cheapest parse, and before it each search that is enough cheaper than what follows it."""
+    words, name, budget, memory, taken, alone = batch
     searches, parses = grammar.derived(_methods, memory)
     parse = next((each for each in sorted(parses, key=lambda each: each.cost(words)) if each.applies), None)
     line = [parse] if parse else []
     if parse and name == "auto" and not (alone or taken) and words * parse.cost(words) < _NEGLIGIBLE:
-        return Step(parse, Task(words, budget))
+        return line
     for search in reversed(searches[searches.index(taken[-1].method) + 1 if taken else 0 :]):
         if (not line or search.cost(words) * _WORTH[name] <= line[0].cost(words)) and search.applies:
             line.insert(0, search)
     if parse and (taken or len(line) > 1) and parse.grammar.operations > budget:
         line.pop()
     if parse not in line and searches[0] not in line[-1:] and searches[0].applies:
-        line.append(searches[0])  # it ends with the best word that can be had
+        line.append(searches[0])
     if not line:
         remedy = "No search is of use on it either. Try a smaller or thinned code, or more memory."
         require_fit(grammar, memory, "a full parse", remedy)
-    method, *rest = line
-    tried = method is searches[0] and words >= LEAST_TRIED and name == "auto" and bool(rest)
-    if rest:
-        patience = method.speed * (method.cost(words) + method.patience * rest[0].cost(words))
-        left = left * 3 // 4 if rest == searches[:1] else min(int(patience), left // 2)
-    return Step(method, Task(words, max(left, 1), last=not rest), rest[0].cost(words) if tried else 0.0)
+    return line
 
 
 def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]:

@@ -64,19 +64,15 @@ class Decoder:
 
         A search that reaches a limit returns its best codeword with `exact` false.
         """
-        if (
-            type(received) is np.ndarray
-            and received.shape == self._word_shape
-            and not posterior
-            and prior is None
-        ):
-            llrs = self._llrs_of_word(received) if self._shortcut else None
-            if llrs is not None and self._shortcut and (found := self._shortcut(llrs)):
+        llrs, plain = None, not posterior and prior is None
+        if plain and type(received) is np.ndarray and received.shape == self._word_shape and self._shortcut:
+            llrs = self._llrs_of_word(received)
+            if llrs is not None and (found := self._shortcut(llrs)):
                 return proved_word(*found)
         problem = self._problem(received, prior)
         if posterior:
             problem.require_probabilities("posterior")
-        return decoding.solving.best(problem, self._settings, posterior)
+        return decoding.solving.best(problem, self._settings, posterior, llrs is not None)
 
     def posterior_bounds(
         self, received: ArrayLike, tolerance: float = 1e-3, prior: ArrayLike | None = None

@@ -10,14 +10,14 @@ from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
 from cfgcode.decoding.answers import Answers
-from cfgcode.decoding.choice import TRIED, Step, next_step
+from cfgcode.decoding.choice import TRIED, Batch, Step, next_step
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
 from cfgcode.errors import TooLargeError
 from cfgcode.grammar.model import Grammar, Origin
 from cfgcode.kernels.threads import in_pieces
-from cfgcode.method import Shortcut, Task
+from cfgcode.method import SHORTCUT_BUDGET, Shortcut, Task
 from cfgcode.search.punctured.method import PuncturedSearch
 
 _CHEAP_SUM = 2**30  # operations
@@ -36,8 +36,12 @@ def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     if origin := code.origin:
         inner = shortcut(origin.code, settings)
         return inner and partial(_through, origin, inner)
-    step = code.derived(next_step, settings.method, 1, settings.budget, settings.memory, (), True)
+    step = _step_alone(code, settings)
     return step.method.shortcut(step.task) if step and step.method.grammar is code else None
+
+
+def _step_alone(code: Grammar, settings: Settings) -> Step | None:
+    return code.derived(next_step, Batch(1, settings.method, settings.budget, settings.memory, alone=True))
 
 
 def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits, float, float] | None:
@@ -45,34 +49,35 @@ def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits
     return found and (origin.narrowed(found[0]), *found[1:])
 
 
-def _follow(answers: Answers, grammar: Grammar, method: str, budget: int, memory: int) -> None:
-    taken: tuple[Step, ...] = ()
-    while (answers.waiting or not taken) and (
-        step := grammar.derived(next_step, method, _roughly(answers.waiting), budget, memory, taken)
+def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
+    while (answers.waiting or not batch.taken) and (
+        step := grammar.derived(next_step, batch._replace(words=_roughly(answers.waiting)))
     ):
         if not step.rival or step.pays(answers.first_waiting(TRIED)):
             answers.ask(step.method, step.task)
-        taken = *taken, step
+        batch = batch._replace(taken=(*batch.taken, step))
 
 
-def _best(problem: Problem, settings: Settings) -> Answers:
+def _best(problem: Problem, settings: Settings, after_shortcut: bool = False) -> Answers:
     answers, grammar = Answers(problem, settings.threads), problem.grammar
     if settings.method != "coarse-to-fine":
-        _follow(answers, grammar, settings.method, settings.budget, settings.memory)
+        first = _step_alone(grammar, settings) if after_shortcut else None
+        taken = (first,) if first and not first.task.last and first.task.budget <= SHORTCUT_BUDGET else ()
+        _follow(answers, grammar, Batch(0, settings.method, settings.budget, settings.memory, taken))
         return answers
     from cfgcode.search.published.method import CoarseToFine
 
     answers.ask(CoarseToFine(grammar, settings.memory, settings.hierarchy), Task(1, settings.budget))
     if answers.waiting:  # a search's first try gives a better word, if the code has one
         with contextlib.suppress(TooLargeError):
-            _follow(answers, grammar, "search", 1, max(settings.memory, _SOME_MEMORY))
+            _follow(answers, grammar, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
     return answers
 
 
-def best(problem: Problem, settings: Settings, posterior: bool) -> Result:
+def best(problem: Problem, settings: Settings, posterior: bool, after_shortcut: bool) -> Result:
     budget = max(settings.budget, limits.BUDGET)
     totals = totals_for(problem.grammar, problem.count, budget, settings.memory) if posterior else None
-    answers = _best(problem, settings)
+    answers = _best(problem, settings, after_shortcut)
     return answers.result(totals and answers.posteriors(*totals))
 
 

@@ -11,7 +11,7 @@ import lark
 
 from cfgcode import limits
 from cfgcode.errors import did_you_mean, in_figures
-from cfgcode.families.parsing import Fault, Syntax, place_of
+from cfgcode.families.parsing import Excess, Fault, Syntax, place_of
 from cfgcode.families.unknowns import Equation, Sum
 from cfgcode.families.values import Collection, Interval, Space, Work, parity, shown, weight
 
@@ -227,7 +227,8 @@ def _before(clause: Clause, rest: Function, work: Work, steps: int) -> Function:
     def loop(values: Values) -> None:
         members = as_collection(value(values), fault)
         if (count := members.count) > most:
-            raise fault(f"this loop has {in_figures(count)} turns, which are too many to list. Use fewer.")
+            plain = fault(f"this loop has {in_figures(count)} turns, which are too many to list. Use fewer.")
+            raise Excess(plain.place, plain.cause, plain.variables)
         work.spend(count * steps)
         for values[key] in members:
             rest(values)

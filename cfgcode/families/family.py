@@ -251,4 +251,6 @@ def _only(directives: list[Syntax]) -> Syntax | None:
 def in_instance(fault: Fault, name: str, values: Values) -> Fault:
     """The fault with the instance that was being made, and the values of its variables."""
     known = [f"{key.rstrip(chr(39))} = {shown(values[key])[:40]}" for key in fault.variables if key in values]
-    return Fault(fault.place, f"in {name[:100]}{', with ' * bool(known)}{', '.join(known)}: {fault.cause}")
+    return type(fault)(
+        fault.place, f"in {name[:100]}{', with ' * bool(known)}{', '.join(known)}: {fault.cause}"
+    )

@@ -23,7 +23,7 @@ from cfgcode.families.values import Space, Used
 CONSTANT = 1  # a *form* is a mask of the unknowns that add up to a bit; its lowest bit is the constant
 
 _SITE_STEPS = 150
-_NOT_ONE = "a linear family has exactly one alternative that fits each symbol."
+NOT_ONE = "a linear family has exactly one alternative that fits each symbol."
 
 
 class Site(NamedTuple):
@@ -146,7 +146,7 @@ class _Walk:
 
     def take(self, site: Site, fitting: list[tuple[Alternative, _Way]], place: Place) -> None:
         if len(fitting) != 1:
-            raise Fault(fitting[-1][0].place if fitting else place, _NOT_ONE)
+            raise Fault(fitting[-1][0].place if fitting else place, NOT_ONE)
         ((alternative, (values, self._unknowns, zeros)),) = fitting
         if alternative.weight or self._unknowns > 2 * limits.MATRIX_SIDE:
             raise Fault(alternative.place, "a linear family has no weights, and a bounded number of choices.")

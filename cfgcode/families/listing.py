@@ -15,7 +15,7 @@ from cfgcode.codes.linear import balanced_grammar
 from cfgcode.families.expressions import Constant, Function, Values, chained
 from cfgcode.families.family import BITS, Alternative, Family, Item, in_instance, instance_name
 from cfgcode.families.linear import solve_alternative
-from cfgcode.families.parsing import Fault
+from cfgcode.families.parsing import Excess, Fault
 from cfgcode.families.values import Collection, Exhausted, Used
 from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
@@ -80,10 +80,11 @@ class Listing:
         except Fault as fault:
             raise in_instance(fault, name, values) from None
         except Exhausted:
-            cause = f"the family is too large: at instance {len(self._names):,} there is no end in sight."
-            raise in_instance(
-                Fault(place, f"{cause} Give any recursion a guard, or make it smaller."), name, {}
-            ) from None
+            cause = (
+                f"the family is too large to list, with no end in sight at instance {len(self._names):,}. "
+                "Give any endless recursion a guard, or narrow the loops."
+            )
+            raise in_instance(Excess(place, cause), name, {}) from None
         self.source.defined_at[name] = self._rules[0].place if self._rules else place
         return self._rules
 

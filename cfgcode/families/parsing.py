@@ -23,6 +23,10 @@ class Fault(Exception):
         self.place, self.cause, self.variables = place, cause, variables
 
 
+class Excess(Fault):
+    """More to list than a file is allowed."""
+
+
 def place_of(syntax: Syntax) -> Place:
     where = syntax if isinstance(syntax, lark.Token) else syntax.meta
     return Place(getattr(where, "line", None) or 1, getattr(where, "column", None) or 1)

@@ -17,10 +17,10 @@ from cfgcode.cfg.reading import compiled, uncollected
 from cfgcode.cfg.source import Place, Source
 from cfgcode.codes.linear import named
 from cfgcode.families.family import Alternative, Family, Use
-from cfgcode.families.linear import Solved, solve
+from cfgcode.families.linear import NOT_ONE, Solved, solve
 from cfgcode.families.listing import Listing
 from cfgcode.families.outline import outline
-from cfgcode.families.parsing import Fault
+from cfgcode.families.parsing import Excess, Fault
 from cfgcode.families.values import Exhausted
 from cfgcode.grammar.model import Grammar
 
@@ -79,7 +79,7 @@ def _expanded(family: Family) -> Solved | Listing:
     try:
         return Listing(family)
     except Fault as fault:
-        if isinstance(why, Fault) and ("too many to list" in fault.cause or "too large" in fault.cause):
+        if isinstance(fault, Excess) and isinstance(why, Fault) and why.cause != NOT_ONE:
             fault.cause += " A linear family is never listed, but at line {}, column {}, ".format(*why.place)
             fault.cause += why.cause
         raise

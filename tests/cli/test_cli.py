@@ -111,3 +111,12 @@ def test_ctrl_c_in_the_middle_of_a_hard_word(tmp_path):
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
         assert b"Traceback" not in process.stderr.read()
+
+
+def test_a_code_with_no_chart_gets_bounds_on_its_posterior_and_its_distance(cli):
+    word = "-1.5 " + "4 " * 127
+    assert "--posterior-bounds" in cli("decode", "ebch:128,64", "--posterior", stdin=word, status=2).stderr
+    message, low, high = cli("decode", "ebch:128,64", "--posterior-bounds", stdin=word).stdout.split()
+    assert message == "0" * 64
+    assert 0.999 <= float(low) <= float(high) <= 1
+    assert "at least 37; the lightest word found" in cli("info", "bch:255,131").stdout

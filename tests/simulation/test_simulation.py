@@ -207,3 +207,10 @@ def test_codes_keep_the_ids_under_which_results_are_stored(name, stored):
     from cfgcode.simulation.fingerprint import fingerprint
 
     assert fingerprint(cfgcode.load(name)) == stored
+
+
+def test_the_bound_lies_just_under_a_very_good_code():
+    points = run(code="ebch:128,64", ebn0=[1.5, 2], decoders=[], errors=100, frames=10**5)
+    (axes,) = cfgcode.plot(points, bound=True).axes
+    ebn0, bound = next(line for line in axes.lines if "(128,64)" in line.get_label()).get_data()
+    assert all(0.5 < np.interp(point.ebn0, ebn0, bound) / point.fer < 1.3 for point in points)

@@ -56,7 +56,7 @@ def scaling() -> str:
         ]
 
     with processes(2) as pool:
-        ratios = np.median([trial(pool) for _ in range(5)], axis=0)  # short turns, as speed drifts
+        ratios = np.median([trial(pool) for _ in range(3)], axis=0)  # short turns, as speed drifts
     names = [
         "RM(2,6) full parse: two processes over one",
         "RM(2,6) full parse: two threads over one",
@@ -77,7 +77,7 @@ def _million_bits() -> str:
     start = time.perf_counter()
     cfgcode.decode(code, llrs)
     first = time.perf_counter() - start
-    return f"{first:.1f}, then {seconds(partial(cfgcode.decode, code, llrs))[0]:.1f}; {peak_megabytes():,} MB"
+    return f"{first:.1f}, then {seconds(partial(cfgcode.decode, code, llrs))[0]:.2f}; {peak_megabytes():,} MB"
 
 
 def _command(arguments: str, cache: str | None = None) -> None:
@@ -85,7 +85,7 @@ def _command(arguments: str, cache: str | None = None) -> None:
     command = [sys.executable, "-m", "cfgcode", *arguments.split()]
     subprocess.run(
         command,
-        input=b"0.5 -0.4 " * 32 * (2 if "128" in arguments else 1),
+        input=b"-0.5" + b" 2" * (127 if "128" in arguments else 63),
         capture_output=True,
         check=True,
         env=env,
@@ -95,7 +95,7 @@ def _command(arguments: str, cache: str | None = None) -> None:
 def start() -> str:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("rm:2,6", "ebch:128,64"):
+        for name in ("parity:64", "ebch:128,64"):
             began = time.perf_counter()
             _command(f"decode {name}", folder)
             rows.append([f"the first `cfgcode decode {name}` ever", f"{time.perf_counter() - began:.1f}"])

@@ -23,7 +23,7 @@ _PIECE_VALUES = 2**19
 
 
 class BlockSearch(Method):
-    speed = 3.0 * Quantised.lanes()
+    speed, hardness = 3.0 * Quantised.lanes(), 4
 
     @property
     def applies(self) -> bool:

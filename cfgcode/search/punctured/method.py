@@ -13,7 +13,7 @@ from cfgcode.arrays import Bits, Floats, as_floats
 from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.threads import checkpoint, interruptibly
-from cfgcode.method import Found, Method, Shortcut, Task
+from cfgcode.method import SHORTCUT_BUDGET, Found, Method, Shortcut, Task
 from cfgcode.search.punctured import words as w
 from cfgcode.search.punctured.form import Form
 from cfgcode.search.punctured.merging import Merger
@@ -23,7 +23,7 @@ from cfgcode.search.punctured.workspace import Workspace
 
 T = TypeVar("T")
 
-_QUICK = 2**30  # operations in a call that is not worth interrupting: about 20 ms
+_QUICK = SHORTCUT_BUDGET
 _QUICK_CHART, _LARGEST_CHART = 2**24, 3 * 2**28
 _PIECE_VALUES = 2**16
 
@@ -38,7 +38,6 @@ class PuncturedSearch(Method):
     """With `wanted` above 1 it finds so many codewords for each word, best first."""
 
     needs_tree, speed = False, 50.0
-    patience = 1.5  # it risks little, as it knows the cost of a proof beforehand
 
     def __init__(self, grammar: Grammar, memory: int, wanted: int = 1) -> None:
         super().__init__(grammar, memory)
