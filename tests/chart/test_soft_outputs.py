@@ -134,7 +134,7 @@ def test_reordering_for_a_markov_channel_keeps_the_messages_and_never_drops_weig
     llrs = (cfgcode.bit_llrs(code, [1.0, -2, 0.5, 1], channel, bits="message") for channel in (plain, same))
     assert_allclose(*llrs)
     for text, channel in [
-        ("#% order 1 0 2\nS -> 111 | 000", same),
+        ("#% order 1 0 2\nS -> 111 | 001 | 000", same),
         ("#% order 1 0 2\nS -> 000 [9] | 111", same),
         ("#% generator 111\nS -> 000 [9] | 111", plain),
     ]:

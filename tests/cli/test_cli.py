@@ -67,7 +67,7 @@ def test_info_compile_check_and_draw(cli, tmp_path):
     [
         ("decode", "parity:2"),
         ("encode", "parity:3"),
-        ("compile", "rm:3,7"),
+        ("compile", "rm:8,7"),
         ("draw", "parity:9"),
         ("plot", "none.csv"),
     ],

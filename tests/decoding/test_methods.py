@@ -16,6 +16,7 @@ from cfgcode.search.published.method import CoarseToFine
 METHODS = [*PARSES, *SEARCHES, CoarseToFine]
 LISTED = [*oracle.NAMED, "rm:2,5,twist=cyclic,thin=2", "conv:171,133,bits=9", "golay", "plain 3", "matrix 5"]
 TOO_MANY_TO_LIST = ["rm:2,7", "rm:2,7,coset=987654321"]
+TOO_MANY_TO_LIST += ["conv:7,5,bits=56+crc:4,0x3", "conv:13,17,bits=54+crc:5,0x5"]
 
 
 @cache
