@@ -45,7 +45,6 @@ class Method(ABC):
 
     needs_tree: ClassVar[bool] = True
     speed: ClassVar[float]  # of a search: operations in a nanosecond, roughly
-    hardness: ClassVar[float] = 1  # how many times an easy word's time it takes on one that others have left
     grammar: Grammar
     memory: int
 
@@ -59,6 +58,10 @@ class Method(ABC):
     @abstractmethod
     def cost(self, words: int) -> float:
         """Nanoseconds for each of so many words, within a factor of two; for a search, if they are easy."""
+
+    def hard_cost(self, words: int) -> float:
+        """The same for words that another search has given up."""
+        return self.cost(words)
 
     @abstractmethod
     def piece(self, task: Task) -> int:

@@ -32,6 +32,7 @@ TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, le
 _NEGLIGIBLE = 50_000  # nanoseconds; no search of a batch takes less, and each has kernels to compile
 _WORTH = {"auto": 1.5, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
 _PATIENCE = 0.4  # the share of the next method's time that a search may risk on a word
+_AGAIN = 4  # a search has another go at its leftovers if it may then risk so many times more
 
 
 class Step(NamedTuple):
@@ -66,15 +67,21 @@ def next_step(grammar: Grammar, batch: Batch) -> Step | None:
     if taken and taken[-1].task.last:
         return _on_best_tree(grammar, words, budget, memory, taken[-1].method)
     (method, *rest), left = _line(grammar, batch), budget - sum(step.task.budget for step in taken)
+    if taken and _risk(taken[-1].method, method, words, left) > _AGAIN * taken[-1].task.budget:
+        method, rest = taken[-1].method, [method]
     if not rest:
         return Step(method, Task(words, max(left, 1)))
     if isinstance(rest[0], PuncturedSearch):  # which is there only to give the best word that can be had
         return Step(method, Task(words, max(left * 3 // 4, 1), last=False))
-    risked = method.speed * (method.cost(words) + _PATIENCE * rest[0].hardness * rest[0].cost(words))
     tried = isinstance(method, PuncturedSearch) and words >= LEAST_TRIED and name == "auto"
-    return Step(
-        method, Task(words, max(min(int(risked), left // 2), 1), last=False), rest[0].cost(words) * tried
-    )
+    task = Task(words, _risk(method, rest[0], words, left), last=False)
+    return Step(method, task, rest[0].cost(words) * tried)
+
+
+def _risk(search: Method, rival: Method, words: int, left: int) -> int:
+    """A search's operations for each word. The fewer the words, the more each costs the rival."""
+    nanoseconds = search.cost(words) + _PATIENCE * rival.hard_cost(words)
+    return max(int(min(search.speed * nanoseconds, left // 2)), 1)
 
 
 def _line(grammar: Grammar, batch: Batch) -> list[Method]:

@@ -19,11 +19,12 @@ _STAGE_OPERATIONS, _STAGE_STATES = 2**24, 2**19
 # What part of a full parse a stage may be, and how many times cheaper one dive must then be to pay.
 _TRIES = ((4, 8), (16, 16))
 _STAGE_CALL = 300_000  # nanoseconds of bookkeeping for one stage in one round
+_HARD_CALLS = 12  # how many more of those hard words take
 _PIECE_VALUES = 2**19
 
 
 class BlockSearch(Method):
-    speed, hardness = 3.0 * Quantised.lanes(), 4
+    speed = 3.0 * Quantised.lanes()
 
     @property
     def applies(self) -> bool:
@@ -34,6 +35,9 @@ class BlockSearch(Method):
             return math.inf
         grammars = [*(stage.grammar for stage in self._plan.stages), self._plan.last]
         return sum(_STAGE_CALL + parse_time(each, 2 * words, Quantised.lanes()) for each in grammars) / words
+
+    def hard_cost(self, words: int) -> float:
+        return self.cost(words) + _HARD_CALLS * _STAGE_CALL / words
 
     def piece(self, task: Task) -> int:
         return max(32, _PIECE_VALUES // self.grammar.length)
