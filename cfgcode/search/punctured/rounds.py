@@ -222,7 +222,8 @@ def search(work: Workspace, last_resort: bool) -> None:
         left = work.budget - work.operations
         affordable = min(_LEAP * allowance, left)
         _plan_proof(work)
-        if not last_resort and work.needed > _HOPELESS * work.budget:
+        trifling = allowance * _HOPELESS < work.budget  # and a better word may yet bring the proof near
+        if not last_resort and not trifling and work.needed > _HOPELESS * work.budget:
             break
         if work.needed > _LEAST_SPLIT and affordable > _LEAST_SPLIT / 2 and _try_split(work, affordable):
             allowance *= _GROWTH
