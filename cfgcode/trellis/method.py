@@ -18,7 +18,7 @@ _LEAST_MEMORY = 6  # alone in a vector, a shorter register gets idle bits, so th
 _MOST_MEMORY, _MOST_OUTPUTS = 20, 6
 _MOST_GROUPED = 8  # bits of memory; with more, a group's costs outgrow the fastest cache
 _CALL_STATES = 2**27  # over all steps and frames of one call: some tens of milliseconds
-_PIECE_VALUES = 2**16
+_PIECE_VALUES = 2**17
 _WIDEST = ROW_BYTES // 2
 
 

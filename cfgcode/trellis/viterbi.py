@@ -108,12 +108,7 @@ def _go_forward(tables: Tables, decisions: Bits, states: Ints, codewords: Bits, 
             bit = ((2 * step + (state & 1) << memory - 1) + (state >> 1)) * group + frame
             window = state | (at(decisions, bit >> 3) >> (bit & 7) & 1) << memory
             put(states, frame, window >> 1)
-            for output in range(outputs):
-                put(
-                    codewords,
-                    frame * length + step * outputs + output,
-                    at(spelt, window * (outputs + 1) + output),
-                )
+            move(codewords, frame * length + step * outputs, spelt, window * (outputs + 1), outputs)
             if step < bits:
                 put(messages, frame * bits + step, at(spelt, window * (outputs + 1) + outputs))
 
