@@ -37,6 +37,8 @@ def run_console(block):
 def test_examples_and_links(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {}
+    if "from ldpc import" in text:
+        pytest.importorskip("ldpc")
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if kind == "cfg" and (name := re.match(r"# (\S+\.cfg)", block)):
             Path(name[1]).write_text(block, encoding="utf-8")

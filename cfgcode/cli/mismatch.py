@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 _ENOUGH, _MOST = 32, 256  # words to judge by
 _FEW = 8  # fewer words may all be unlucky, so each must have more errors than the code surely corrects
 _CLEAN = 0.75  # of the redundancy, the most doubt that clean words may leave
+_BY_CHANCE = 48  # a few values may look clean by chance; so many are taken to show half of their noise
 _NOTE = (
     "the words look clean, but %s, so the answers mean little. The usual "
     "causes: the sign (--llr-sign, or the channel's zero), the bit order (order=msb, or reversed bytes), "
@@ -81,7 +82,8 @@ def _amiss(code: Grammar, sizes: Floats, flips: Bits) -> bool:
     # The signal's and the noise's power, from the second and fourth moments.
     power = np.mean(sizes**2)
     signal = np.sqrt(max(3 * power**2 - np.mean(sizes**4), 0) / 2)
-    calibration = 2 * np.sqrt(signal) / max(power - signal, 1e-9)
+    noise = max(power - signal, 1e-9) * (1 + _BY_CHANCE / len(sizes))
+    calibration = 2 * np.sqrt(signal) / noise
     if _doubt(calibration * sizes) >= _CLEAN * redundancy:
         return False
     low, high = 0.0, calibration

@@ -16,22 +16,22 @@ _one_at_a_time = threading.Lock()
 def rendered(dot: str, form: str) -> bytes:
     try:
         import pygraphviz
-    except ImportError:
-        return _by_program(dot, form)
+    except ImportError as failure:
+        return _by_program(dot, form, failure)
     with _one_at_a_time, _without_idle_warnings():
         graph = pygraphviz.AGraph(string=dot)
         return bytes(graph.draw(format=form, prog=graph.graph_attr["layout"] or "dot"))
 
 
-def _by_program(dot: str, form: str) -> bytes:
+def _by_program(dot: str, form: str, failure: ImportError) -> bytes:
     import graphviz
 
     try:
         return bytes(graphviz.pipe("dot", form, dot.encode(), quiet=True))
     except graphviz.ExecutableNotFound:
         raise Error(
-            f"drawing a .{form} file needs pygraphviz, or Graphviz's 'dot' on the path. Install either, or "
-            "save the picture as .dot."
+            f"drawing a .{form} file needs pygraphviz, which failed to load ({failure}), or Graphviz's 'dot' "
+            "on the path. Install Graphviz, as with 'apt install graphviz', or save the picture as .dot."
         ) from None
 
 

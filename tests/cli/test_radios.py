@@ -113,3 +113,12 @@ def test_clean_words_of_another_code_get_a_note(caplog, sent_as, read_as, channe
     watch.see(received, channel, cfgcode.decode(code, received, channel).codeword)
     watch.judge()
     assert ("bit order" in caplog.text) == amiss
+
+
+def test_a_noisy_word_alone_seldom_gets_that_note(caplog):
+    code, channel = cfgcode.load("golay:24"), cfgcode.channel("awgn:sigma=0.9")
+    for received in channel.transmit(np.zeros((300, 1, 24), np.uint8), 0):
+        watch = MismatchWatch(code)
+        watch.see(received, channel, cfgcode.decode(code, received, channel).codeword)
+        watch.judge()
+    assert caplog.text.count("bit order") <= 6
