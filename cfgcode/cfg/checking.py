@@ -12,7 +12,7 @@ from cfgcode.grammar.model import Grammar
 
 
 class Finding(NamedTuple):
-    """One remark on a grammar. `kind` is unproductive, unreachable, unused, balanced or ambiguous."""
+    """A remark on a grammar. `kind` is unproductive, unreachable, unused, power, balanced or ambiguous."""
 
     kind: str
     place: str

@@ -117,6 +117,10 @@ class Channel(ABC):
             refuse_where(self.outside_ends(values), values, "received", self.ends_text)
         return values
 
+    def misfit(self, values: Floats) -> str | None:
+        """A note, if some dozens of real values or more are on another scale than this channel's."""
+        return None
+
     def outside_ends(self, values: Floats) -> Flags:
         least, most = self.ends or (-np.inf, np.inf)
         return (values < least) | (values > most)

@@ -11,6 +11,8 @@ from cfgcode.arrays import Bits, Floats, refuse_where, signs_of
 from cfgcode.channels.base import Memoryless, deviation, number, sign_field
 from cfgcode.errors import InputError
 
+_MISFIT = 1.7  # how many times too large values must be, to rule out chance
+
 
 def _decibels() -> Any:
     return number(lambda value: abs(value) < 1000, "in decibels, within ±1000", default=None, kw_only=True)
@@ -59,6 +61,22 @@ class Gaussian(Memoryless):
             )
         return math.sqrt(0.5 / self.rate / self.sample_bits * 10 ** (-self.ebn0 / 10))
 
+    def misfit(self, values: Floats) -> str | None:
+        samples = (values[..., 0] if self.symbol_shape else values) / self.scale
+        if not np.abs(samples).max() < 1e100:
+            return None
+        if samples.min() >= 0 and not self.symbol_shape and samples.std() > _MISFIT * self.deviation:
+            return (
+                f"no value is negative, so on {self} they all favour one bit. For unsigned bytes, give awgn "
+                "their middle, as in offset=127.5, and zero=-1 if a 0 is low."
+            )
+        if (times := np.abs(samples).mean() / math.hypot(self._amplitude, self.deviation)) > _MISFIT:
+            return (
+                f"the values are {times:.3g} times as large as {self} gives, so posteriors mean little. "
+                "Give the signal's size, as in scale=40."
+            )
+        return None
+
     @property
     def _amplitude(self) -> float:
         """Of the bit 0, in its one dimension."""
@@ -79,13 +97,25 @@ class AWGN(Gaussian):
     """BPSK in Gaussian noise, given by one of `sigma`, `esn0` and `ebn0` (the last two in dB).
 
     The bit 0 is sent as `zero`, and σ² = 1 / (2 Es/N0) = 1 / (2 rate Eb/N0). Of a complex sample, only the
-    real part counts.
+    real part counts. `offset` is added last, as by a receiver that writes unsigned bytes.
 
     >>> AWGN(sigma=1).llrs([0.5, -1])
     array([ 1., -2.])
     """
 
     kind = "awgn"
+
+    offset: float = number(lambda value: abs(value) < 1e50, "a finite number", default=0.0, kw_only=True)
+
+    def misfit(self, values: Floats) -> str | None:
+        return Gaussian.misfit(self, values - self.offset)
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> NDArray[Any]:
+        received = Gaussian._sample(self, bits, rng)
+        return received + self.offset if self.offset else received
+
+    def _llrs(self, received: Floats) -> Floats:
+        return Gaussian._llrs(self, received - self.offset if self.offset else received)
 
 
 @attrs.frozen

@@ -74,6 +74,15 @@ class Soft(_Reading):
     def ends(self) -> tuple[float, float]:
         return min(self.zero, self.one), max(self.zero, self.one)
 
+    def misfit(self, values: Floats) -> str | None:
+        least, most = self.ends
+        if not values.min() < values.max() < least + (most - least) / 4:
+            return None
+        return (
+            f"no value is above {values.max():g}, so on a scale to {most:g} they all favour one bit. If the "
+            "scale is shorter, say so, as in soft:zero=0,one=7."
+        )
+
     def _llrs(self, received: Floats) -> Floats:
         return (self.zero + self.one - 2 * received) * math.copysign(1, self.one - self.zero)
 

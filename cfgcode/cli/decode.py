@@ -28,6 +28,10 @@ _UNPROVED = (
 )
 _IMPOSSIBLE = "are impossible: no codeword can have given them"
 _UNMAPPED = "decode to a codeword that no message maps to. --codewords shows them"
+_UNSCALED = (
+    "these integers are taken as LLRs, so a posterior is right only if they were not scaled. If they were, "
+    "give a channel such as awgn:sigma=0.5,scale=40."
+)
 _WIDE = "have posterior bounds wider than --tolerance. More --budget and --memory narrow them"
 
 
@@ -144,6 +148,8 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
     code = cfgcode.load(asked.code, matrix=asked.matrix)
     settings = asked.method, asked.threads, asked.budget, asked.memory
     decoder_for, watch = cache(lambda seen: cfgcode.Decoder(code, seen, *settings)), MismatchWatch(code)
+    if (asked.posterior or asked.posterior_bounds) and not asked.channel and "int" in asked.file.form:
+        logger.warning(_UNSCALED)
     step = max(1, _LIST_VALUES // (code.length * (asked.listed or 1)))
     for batch, seen in received_words(code, asked.file, asked.channel, asked.llr_sign):
         for received in np.split(batch, range(step, len(batch), step)):

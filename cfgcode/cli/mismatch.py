@@ -18,12 +18,12 @@ from cfgcode.grammar.model import Grammar
 logger = logging.getLogger(__name__)
 
 _ENOUGH, _MOST = 32, 256  # words to judge by
-_FEW = 8  # fewer words may all be unlucky, so each must have more errors than the code surely corrects
+_FEW = 8  # fewer words, or hard ones, must have more errors than the code surely corrects
 _CLEAN = 0.75  # of the redundancy, the most doubt that clean words may leave
 _BY_CHANCE = 48  # a few values may look clean by chance; so many are taken to show half of their noise
 _NOTE = (
     "the words look clean, but %s, so the answers mean little. The usual "
-    "causes: the sign (--llr-sign, or the channel's zero), the bit order (order=msb, or reversed bytes), "
+    "causes: the sign (--llr-sign, or the channel's zero), the bit order (of bytes, or order=msb for BCH), "
     "an inverted output (+invert), and framing: words that start elsewhere."
 )
 
@@ -72,7 +72,8 @@ def _fitting_turn(code: Grammar, words: Bits) -> str | None:
 
 def _amiss(code: Grammar, sizes: Floats, flips: Bits) -> bool:
     words, distance = len(sizes), code.proved_distance or code.designed_distance
-    if words < _FEW and flips.sum() <= words * ((distance - 1) // 2 if distance > 1 else 2):
+    hard = sizes.min() == sizes.max()
+    if (hard or words < _FEW) and flips.sum() <= words * ((distance - 1) // 2 if distance > 1 else 2):
         return False
     heard = (sizes > 0) & (sizes < np.inf)
     if not heard.any():

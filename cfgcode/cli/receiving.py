@@ -26,7 +26,8 @@ def received_words(
 ) -> Iterator[tuple[Floats, Channel]]:
     if llr_sign is not None and (name or llr_sign.lower() not in _SIGNS):
         raise InputError(
-            "--llr-sign is 0 or 1, the bit that a positive LLR favours, and goes without --channel."
+            "--llr-sign is 0 or 1, the bit that a positive LLR favours, and goes without --channel. "
+            "A channel has its own sign, as in awgn:sigma=1,zero=-1."
         )
     channel = cfgcode.channel(name, code) if name else None
     shape, guessed = channel.symbol_shape if channel else (), False
@@ -46,6 +47,8 @@ def received_words(
             if guessed and not file.holds_bits:
                 note = "%s holds only 0, 1 and ?, so it is read as hard bits. --channel says otherwise."
                 logger.info(note, place_of(file.path))
+            if guessed and llr_sign:
+                logger.warning("--llr-sign does nothing to hard bits. To turn them, use +invert:1.")
             elif not guessed and never_negative(batch.values):
                 logger.warning(NEVER_NEGATIVE)
         yield _values(batch, channel, guessed).reshape(-1, code.length, *shape), channel

@@ -50,11 +50,11 @@ class Decoder:
         self._code = as_grammar(code)
         self._channel = None if channel is None else channel_of(channel, self._code)
         self._word_shape = (self._code.length,)
-
+        self._judged = channel is None  # whether the scale of the values has been held against the channel
         self._wary = channel is None  # until a word has shown the values to be LLRs, or a note is given
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in ("_settings", "_code", "_channel", "_word_shape", "_wary")}
+        return {name: value for name, value in vars(self).items() if name != "_shortcut"}
 
     def __repr__(self) -> str:
         return f"<Decoder of {self._code.name} on {self._channel or 'LLRs'}, by {self._settings.method}>"
@@ -141,6 +141,10 @@ class Decoder:
         if self._channel is None and (self._wary or problem.count > 1) and never_negative(problem.received):
             logger.warning(NEVER_NEGATIVE)
             self._wary = False
+        if not self._judged:
+            self._judged = True
+            if note := problem.misfit():
+                logger.warning(note)
         return problem
 
     @cached_property

@@ -26,6 +26,8 @@ NEVER_NEGATIVE = (
     "channel soft:zero=0,one=255; if they are the chances of a 1, the channel probability."
 )
 
+_FOR_BYTES = "awgn:sigma=0.5,scale=60,offset=127.5,zero=-1"
+_LEAST_JUDGED, _MOST_JUDGED = 24, 512  # values
 _NO_CHANNEL = LLR()
 _PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
 
@@ -87,9 +89,15 @@ class Problem:
 
     def require_probabilities(self, what: str) -> None:
         if not self.channel.has_probabilities:
+            example = "bsc:p=0.05" if self.channel.discrete else _FOR_BYTES
             raise InputError(
-                f"the {self.channel} channel has no error rate, so there is no {what}. Use bsc:p=0.05."
+                f"the {self.channel} channel has no error rate, so there is no {what}. Use {example}."
             )
+
+    def misfit(self) -> str | None:
+        """A note, if the first values are on another scale than the channel's."""
+        first = self.received[: 1 + _MOST_JUDGED // self.code.length, :_MOST_JUDGED]
+        return self.channel.misfit(first.astype(float)) if first.size >= _LEAST_JUDGED else None
 
     def values(self, words: slice | Ints, with_prior: bool = True) -> Floats:
         """The leaves of some words, as the kernels take them: an LLR each, or a cost for each state."""

@@ -90,11 +90,7 @@ class Canvas:
         }
         if site < view.tree.length and view.corrected[site]:
             solid = {"fillcolor": WRONG, "fontcolor": "white"}
-            style |= (
-                solid
-                if view.probability(site) is None
-                else {"color": WRONG, "fontcolor": WRONG, "penwidth": "2.5"}
-            )
+            style |= solid if view.probability(site) is None else {"color": WRONG, "penwidth": "2.5"}
         return self.add(x, y, text, **style)
 
     def received(self, view: View, bit: int, x: float, y: float) -> int:

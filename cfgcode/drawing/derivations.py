@@ -49,7 +49,8 @@ def draw(
     """
     code, depth = as_grammar(code), None if depth is None else as_count(depth, "depth", 0)
     if message is not None and received is None and not refinement:
-        return _derivation(View(code.as_written, _only(code.encode(message))), code.name, depth)
+        word = _only(code.encode(message))
+        return _derivation(View(_drawn(code, word), word), code.name, depth)
     if message is not None or received is None:
         raise InputError("give either a received word or a message to draw; a refinement needs the word.")
     problem = Problem(code, received, channel, None)
@@ -69,6 +70,16 @@ def draw(
     return _derivation(view, title + ". Violet marks doubt" * (view.probability(0) is not None), depth)
 
 
+def _drawn(code: Grammar, word: Bits) -> Grammar:
+    """A convolutional frame with a CRC is a path through the plain frame's trellis."""
+    inner = (code.origin.code if code.origin else code).inner
+    if inner and inner.frame and inner.length == code.length:
+        (message,), _ = inner.messages.recover(word[None])
+        if (inner.encode(message) == word).all():
+            return inner
+    return code.as_written
+
+
 def _only(words: np.ndarray) -> np.ndarray:
     if words.size != words.shape[-1]:
         raise InputError(
@@ -83,6 +94,8 @@ def _heard(problem: Problem) -> Heard | None:
         return None
     llrs = channel.without_memory().llrs(values)
     shown = llrs if channel.symbol_shape else values
+    if not channel.discrete and (shown == shown.round()).all() and np.abs(shown).max() < 2**16:
+        return Heard([f"{value:.0f}" for value in shown.tolist()], llrs)
     return Heard([_shown(value, channel.discrete) for value in shown.tolist()], llrs)
 
 
@@ -95,8 +108,10 @@ def _shown(value: float, discrete: bool) -> str:
 def _with_doubt(problem: Problem, decoder: Decoder, word: Bits) -> View:
     """From the chart of the rules drawn, if that is small. If not, from bit LLRs and a short list."""
     code, heard, probable = problem.code, _heard(problem), problem.channel.has_probabilities
-    if heard and not problem.markov and (doubt := doubt_of(code.as_written, heard.llrs, probable)):
-        return View(code.as_written, word, heard, doubt)
+    drawn = _drawn(code, word)
+    own = drawn is code.as_written  # if not, its chart would ignore the CRC
+    if heard and own and not problem.markov and (doubt := doubt_of(drawn, heard.llrs, probable)):
+        return View(drawn, word, heard, doubt)
     chances: Floats | None = None
     others: list[Bits] = []
     with contextlib.suppress(TooLargeError):
@@ -106,7 +121,7 @@ def _with_doubt(problem: Problem, decoder: Decoder, word: Bits) -> View:
         with contextlib.suppress(TooLargeError):
             listed = Decoder(code, problem.channel, budget=_LIST_BUDGET).k_best(problem.received[0], _LISTED)
             others = list(listed.codeword[~listed.impossible])
-    return View(code.as_written, word, heard, None, chances, others)
+    return View(drawn, word, heard, None, chances, others)
 
 
 def _derivation(view: View, title: str, depth: int | None) -> Picture:

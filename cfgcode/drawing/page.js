@@ -20,7 +20,7 @@ function texts(site) {
   if (position !== null) return { text, lines: under ? under.split("\n") : [] };
   if (shownChildren(site).length) return { text, lines: [] };
   const lines = length <= 16 ? bits.match(/.{1,8}/g) : [`${length} bits`];
-  return { text, lines: corrected ? [...lines, `${corrected} fixed`] : lines };
+  return { text, lines: corrected ? [...lines, `${corrected} corrected`] : lines };
 }
 
 // Each subtree gets a strip of its own, and all ends lie on one line.

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 _FORMATS = ("png", "svg", "pdf")
+_BOUNDED = {"awgn": 1, "qpsk": 2}  # the channels that have a bound, and their bits in a sample
 _MARKERS = "osD^P*h"
 
 
@@ -100,17 +101,15 @@ def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike
             raise InputError("a published table is over Eb/N0, but none of these results is.")
         _overlay(panels["ebn0"], published, colours)
     if bound:
-        if "ebn0" not in panels:
-            raise InputError(
-                "the bound is for the Gaussian channel, but none of these results is over Eb/N0."
-            )
+        if "ebn0" not in panels or not any(position(point)[2] in _BOUNDED for point in points):
+            raise InputError("the bound is for awgn and qpsk over Eb/N0, but none of these results is.")
         add_bounds(panels["ebn0"], points)
 
 
 def add_bounds(axes: Any, points: list[Point]) -> None:
     ebn0s = defaultdict(list)
     for point in points:
-        sample_bits = {"awgn": 1, "qpsk": 2}.get(position(point)[2])
+        sample_bits = _BOUNDED.get(position(point)[2])
         if sample_bits and point.ebn0 is not None and point.esn0 is not None:
             length = round(sample_bits * point.dimension * 10 ** ((point.ebn0 - point.esn0) / 10))
             ebn0s[length, point.dimension].append(point.ebn0)

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 from cfgcode.errors import Error
 
-_IDLE_WARNINGS = (b"Fontconfig", b"Warning: graph has")  # the second is of a layout that is not needed
+# The second is of a layout that is not needed, and the third of a long PNG that is scaled down.
+_IDLE_WARNINGS = (b"Fontconfig", b"Warning: graph has", b"(null): graph is too large")
 _one_at_a_time = threading.Lock()
 
 

@@ -56,7 +56,8 @@ def _texts(view: View, item: Item) -> tuple[str, str]:
     ]
     wrong = np.count_nonzero(view.corrected[own])
     return name, "\n".join(
-        (lines if len(own) <= _BITS_IN_A_FOLD else [f"{len(own)} bits"]) + [f"{wrong} fixed"] * bool(wrong)
+        (lines if len(own) <= _BITS_IN_A_FOLD else [f"{len(own)} bits"])
+        + [f"{wrong} corrected"] * bool(wrong)
     )
 
 

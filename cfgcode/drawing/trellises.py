@@ -7,7 +7,7 @@ import numpy as np
 
 from cfgcode import limits
 from cfgcode.arrays import Ints
-from cfgcode.drawing.canvas import INK, LINE, LONGEST_NAME, Canvas, fill_of, text_width, under_bit
+from cfgcode.drawing.canvas import FAINT, INK, LINE, LONGEST_NAME, Canvas, fill_of, text_width, under_bit
 from cfgcode.drawing.view import View
 
 _LEAST_STEPS, _LONGEST_STEP = 7, 8  # of a chain; and the bits in one of its steps
@@ -107,6 +107,8 @@ class _Trellis:
             row = range(first, min(first + per_row + 1, len(self._steps)))
             columns = [self._column(index, self._step_width * (index - first), top) for index in row]
             lines = 0
+            for bit in self._steps[first].bits[:1] if first else ():
+                self._canvas.text(-48, top + self._height + 24, f"bit {bit}", FAINT)
             for index, ((before, start), (after, end)) in zip(row, pairwise(columns)):
                 _, bits, moves = self._steps[index]
                 for a, b in [] if moves is None else moves.tolist():

@@ -83,6 +83,9 @@ class Scope:
         self._shown += (key,) * in_errors
         return key
 
+    def knows(self, name: str) -> bool:
+        return name in self._keys or name in self._constants
+
     def fault(self, syntax: Syntax) -> Callable[[str], Fault]:
         return partial(Fault, place_of(syntax), variables=self._shown)
 
@@ -128,9 +131,8 @@ class Scope:
         if name in self._constants:
             return Constant(self._constants[name])
         hint = did_you_mean(name, [*self._keys, *self._constants])
-        raise Fault(
-            place_of(name), f"'{name}' is undefined.{hint} Bind it in the head, or by for, let or %param."
-        )
+        remedy = "Bind it in the head, by %param, or by for or let in this same alternative."
+        raise Fault(place_of(name), f"'{name}' is undefined.{hint} {remedy}")
 
     def _number(self, text: lark.Token) -> int | float:
         try:
@@ -177,7 +179,7 @@ class Scope:
     def _call(self, name: lark.Token, parts: list[Syntax], gathering: bool, depth: int) -> Function:
         if name not in _OF_MANY and (name not in _OF_ONE or len(parts) > 1):
             known = f"{', '.join(_OF_ONE)} take one value, and {', '.join(_OF_MANY)} any number"
-            raise Fault(place_of(name), f"there is no such function. Here {known}.")
+            raise Fault(place_of(name), f"there is no such function. Here {known}. A range is a..b.")
         function, work = _OF_ONE.get(name) or _OF_MANY[name], self.work
 
         def of_many(*given: Any) -> Any:

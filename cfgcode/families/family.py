@@ -41,7 +41,8 @@ class Item(NamedTuple):
         given = []
         for argument in self.arguments:
             if type(each := argument(values)) is not int and not isinstance(each, int | Sum):
-                raise self.fault(f"{self.name} takes whole numbers, not {shown(each)}.")
+                hint = " Divide with //." * isinstance(each, float)
+                raise self.fault(f"{self.name} takes whole numbers, not {shown(each)}.{hint}")
             given.append(each)
         return tuple(given)
 
@@ -163,10 +164,11 @@ class Family:
                 r"\{([^{}]*)\}", lambda part: shown(self._evaluate(parse(part[1], "expression"))), name
             )
             used = Used(self._use(name))
-        except (Fault, Error) as error:
-            raise Fault(
-                place, error.cause if isinstance(error, Fault) else f"in the code used here: {error}"
-            ) from None
+        except Fault as fault:
+            raise Fault(place, fault.cause) from None
+        except Error as error:
+            hint = " An expression goes in { }." * ("whole number" in str(error))
+            raise Fault(place, f"in the code used here: {error}{hint}") from None
         self.work.allow(min(used.code.length, limits.INTEGER_BITS))
         return used
 
@@ -214,11 +216,11 @@ class Family:
         if (name, count) not in self._defined and (name, count) != (BITS, 2):
             counts = sorted(own for other, own in [*self._defined, (BITS, 2)] if other == name)
             hint = did_you_mean(name, {other for other, _ in self._defined})
-            cause = (
-                f"takes {counts[0]} arguments, not {count}."
-                if counts
-                else f"is undefined.{hint} Add a rule for it."
-            )
+            cause = f"is undefined.{hint} Add a rule for it."
+            if counts:
+                cause = f"takes {counts[0]} argument{'s' * (counts[0] != 1)}, not {count}."
+            elif scope.knows(name):
+                cause = f"is undefined. For the number {name}, write bits({name}, width)."
             raise Fault(place_of(syntax), f"the symbol '{name}' {cause}")
         return Item.of(name, syntax.children[1:], syntax, scope)
 

@@ -86,6 +86,10 @@ def _cause(error: lark.UnexpectedInput, line: str, column: int) -> str:
         return "unknown directive. There are %param, %let, %use, %start and %length."
     if token == "=" and "if" in line[:column]:
         return "'=' is out of place. Equality is written '=='."
+    if token == "[" and line[: column - 1].rstrip().endswith((" in", "=")):
+        return "'[' is out of place. A list is written in round brackets, as in (0, 3)."
+    if token == "&" and line[: column - 1].endswith("&"):
+        return "'&&' is out of place. Write 'and'."
     if token == "->" and "|" in line[:column]:
         return f"a rule starts a line. {_FORM}"
     if "|" in line[:column] and "->" in line and line[column - 1 :][:1] in "<>=!&^+-*":

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,7 @@ from cfgcode.grammar.model import Grammar
 logger = logging.getLogger(__name__)
 
 _LINEAR_SHARE = 7  # the walk may take one part in so many of the steps, on top of the listing's
+_NO_POWER = "'^' is exclusive or. For a power of 2 write '**'; if not, put a space before it."
 _AMBIGUOUS = "different values of the loops give the same word"
 
 
@@ -49,12 +51,20 @@ def _explained(source: Source) -> Iterator[None]:
 
 def code_of(source: Source, settings: str, use: Use) -> Grammar:
     with _explained(source):
+        for place in _false_powers(source):
+            logger.warning("%s: %s", source.where(place), _NO_POWER)
         family = Family(source, settings, use)
         expanded = _only_used(family) or _expanded(family)
         code = compiled(expanded.source) if isinstance(expanded, Listing) else expanded
         del expanded  # before the collector is back, and would walk it
     code = code if isinstance(code, Grammar) else _linear_code(code, source)
     return attrs.evolve(code, name=Path(source.file).name + f":{settings}" * bool(settings), text=family.text)
+
+
+def _false_powers(source: Source) -> Iterator[Place]:
+    for number, line in enumerate(source.lines, 1):
+        if match := re.search(r"\b2\^", line.partition("#")[0]):
+            yield Place(number, match.end())
 
 
 def _only_used(family: Family) -> Grammar | None:
@@ -118,7 +128,8 @@ def findings(source: Source, settings: str, use: Use) -> list[Finding]:
         for name, each in family.alternatives()
         if each.place not in applied
     ]
-    return unused + found
+    powers = [Finding("power", source.where(place), _NO_POWER) for place in _false_powers(source)]
+    return powers + unused + found
 
 
 def _places(alternatives: set[Alternative]) -> set[Place]:

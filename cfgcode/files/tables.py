@@ -26,9 +26,10 @@ _COMPLEX = re.compile(r".*\d[ij]", re.I)
 def numeric_rows(lines: Iterable[str], place: str, length: int | None) -> Iterator[tuple[int, list[float]]]:
     """Each row's line and values. `length`, where it is known, settles what would be ambiguous."""
     rows, header, scale = rows_of(lines, place, length), _NO_ROW, 1.0
-    row = next(rows, None)
+    row, titles = next(rows, None), list[int]()
     while row:
         if _starts_block(row):
+            _note_titles(place, titles)
             yield from _data(_joined_blocks(rows, place), place, length, _NO_ROW, scale)
             return
         doubtful = may_be_header(row)
@@ -36,9 +37,9 @@ def numeric_rows(lines: Iterable[str], place: str, length: int | None) -> Iterat
         if factor := _SCALE.fullmatch(" ".join(row.cells)):
             scale = _number(factor[1] or factor[2], f"{place}:{row.line}", 1)
         elif doubtful and is_header(row, following[0] if following else _NO_ROW, length):
-            logger.info("%s:%d: read as a title or header, not as data.", place, row.line)
-            header = row
+            header, titles = row, [*titles[:1], row.line]
         else:
+            _note_titles(place, titles)
             if row.cells == ["0", "1"] and following and length in (None, 2) and not header.cells:
                 logger.info("%s:%d: read as data. If it is pandas's header, remove it.", place, row.line)
             yield from _data(chain([row], following, rows), place, length, header, scale)
@@ -132,6 +133,12 @@ def _number(cell: str, where: str, index: int) -> float:
         else:
             cause = f"is {cell[:40]!r}; expected a number. Correct it, or start the line with '#'."
     raise InputError(f"{where}: value {index} {cause}")
+
+
+def _note_titles(place: str, lines: list[int]) -> None:
+    """`lines` are the first and the last."""
+    if lines:
+        logger.info("%s:%s: read as a title or header, not as data.", place, "-".join(map(str, lines)))
 
 
 def _looks_binary(text: str) -> bool:

@@ -39,8 +39,12 @@ class WordFile:
     decimal_comma: bool = False
 
     @property
+    def form(self) -> str:
+        return self.format or format_by_name(self.path)
+
+    @property
     def holds_bits(self) -> bool:
-        return (self.format or format_by_name(self.path)) in ("hex", raw.PACKED, raw.BITSTREAM)
+        return self.form in ("hex", raw.PACKED, raw.BITSTREAM)
 
     def batches(self, length: int | None, samples: int | None = None) -> Iterator[Batch]:
         """The words, which must have `length` values, or else as many as the first.
@@ -54,7 +58,9 @@ class WordFile:
             logger.warning("%s holds no words.", place_of(self.path))
 
     def _batches(self, length: int | None, samples: int | None) -> Iterator[Batch]:
-        form = self.format or format_by_name(self.path)
+        form, named = self.form, format_by_name(self.path)
+        if named != form and named in raw.NUMBERS:
+            logger.warning("%s is read as %s, though its name says %s.", self.path, form, named)
         if form in ("npy", "mat"):
             if self.path is None:
                 raise InputError(f"a .{form} file cannot come from standard input. Give its path.")

@@ -122,3 +122,26 @@ def test_a_noisy_word_alone_seldom_gets_that_note(caplog):
         watch.see(received, channel, cfgcode.decode(code, received, channel).codeword)
         watch.judge()
     assert caplog.text.count("bit order") <= 6
+
+
+@pytest.mark.parametrize(
+    ("written", "read", "said"),
+    [
+        ("awgn:sigma=0.4,scale=60,offset=127.5", "awgn:sigma=0.4,scale=60,offset=127.5", ""),
+        ("awgn:sigma=0.2,scale=60,offset=127.5", "awgn:sigma=0.2,scale=100", "offset="),
+        ("awgn:sigma=0.4,scale=40", "awgn:sigma=0.4", "scale="),
+        ("rayleigh:sigma=0.4,scale=40", "rayleigh:sigma=0.4", "scale="),
+        ("awgn:sigma=0.1,scale=2,offset=3.5", "soft", "one=7"),
+        ("awgn:sigma=0.1,scale=2,offset=3.5", "soft:zero=7,one=0", ""),
+    ],
+)
+def test_values_on_another_scale_get_a_note(caplog, written, read, said):
+    code, messages = cfgcode.load("pocsag"), np.random.default_rng(0).integers(0, 2, (50, 21))
+    result = cfgcode.decode(code, cfgcode.channel(written).transmit(code.encode(messages), 0), read)
+    assert said in caplog.text if said else not caplog.text and (result.message == messages).all()
+
+
+def test_one_flip_in_every_hamming_word_is_no_mismatch(cli):
+    flipped = "".join(f"{1 << bit % 7:07b}\n" for bit in range(70))
+    done = cli("decode", "hamming:7,4", "--channel", "hard", stdin=flipped)
+    assert (done.stdout, "clean" in done.stderr) == ("0000\n" * 70, False)

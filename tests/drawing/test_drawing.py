@@ -147,3 +147,11 @@ def test_doubt_and_rivals_against_enumeration():
         f"Byte({first_bytes[~own][costs[~own].argmin()]})",
         pytest.approx(costs[~own].min() - costs.min()),
     ]
+
+
+@pytest.mark.parametrize("crc", ["crc:8,0x07", "crc:8,0x07,init=0xff"])
+def test_a_frame_with_a_crc_is_drawn_on_the_plain_trellis(crc):
+    code = cfgcode.load(f"conv:7,5,bits=60+{crc}")
+    shown = texts(cfgcode.draw(code, oracle.noisy_llrs(code, 0.7, 1)[0]))
+    assert sum(text in ("0", "1") for text in shown) == code.length
+    assert any(text.startswith("bit ") for text in shown)

@@ -327,3 +327,10 @@ def test_a_damaged_family_loads_or_gets_a_clear_error(source, edits):
         word = code.encode(np.ones(code.dimension))
         assert code.message(word).all()
         assert code.as_written.size == code.size
+
+
+def test_a_caret_that_looks_like_a_power_gets_a_warning(caplog):
+    assert family("S -> bits(a, 4) for a in 0..2 ^ 1  # not 2^1").size == 4
+    assert not caplog.text
+    assert family("S -> bits(a, 4) for a in 0..2^4-1").size == 2
+    assert "exclusive or" in caplog.text
