@@ -67,10 +67,14 @@ def _mat_contents(path: PathLike) -> list[tuple[str, tuple[int, ...], str]]:
 
     try:
         return list(scipy.io.whosmat(str(path), appendmat=False))
-    except TypeError:  # an object, such as a string or a table, has no shape and no name that SciPy knows
+    except TypeError:  # an object, such as a string or a table, has no shape that SciPy knows
         with opened(path) as stream:
             parts: list[tuple[str, io.BytesIO]] = scipy.io.matlab.varmats_from_mat(stream)
-        return [entry for name, part in parts if name != "None" for entry in scipy.io.whosmat(part)]
+    found = []
+    for _, part in parts:
+        with contextlib.suppress(TypeError):
+            found += scipy.io.whosmat(part)
+    return found
 
 
 def mat_variables(path: PathLike) -> dict[str, tuple[int, ...]]:

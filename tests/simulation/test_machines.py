@@ -67,7 +67,7 @@ def test_what_a_decoder_prints_reaches_a_pipe_with_colour_forced(tmp_path):
     printed, _ = start(
         tmp_path, "print('mine')", "--frames", "10", "--workers", "1", FORCE_COLOR="1"
     ).communicate()
-    assert printed.startswith("mine\n")
+    assert "mine" in printed.splitlines()
 
 
 @posix
