@@ -45,3 +45,19 @@ def test_functions_arguments_and_flags_remain():
         assert set(released) <= {
             flag for each in application.get_command(None, name).params for flag in each.opts
         }
+
+
+@pytest.mark.parametrize(
+    ("name", "channel", "p", "counts"),
+    [
+        ("conv:171,133,bits=30", "bsc", 0.08, (44, 292)),
+        ("conv:13,15,bits=20,feedback=13", "bec", 0.45, (125, 467)),
+        ("bch:31,16", "bsc", 0.08, (101, 440)),
+        ("rm:2,6", "bec", 0.45, (0, 0)),
+    ],
+)
+def test_ties_leave_the_released_counts_of_a_seed(name, channel, p, counts):
+    (point,) = cfgcode.simulate(
+        name, channel=channel, sweep={"p": [p]}, seed=1, frames=600, errors=None, workers=1
+    )
+    assert (point.frame_errors, point.bit_errors) == counts

@@ -23,6 +23,7 @@ from cfgcode.search.punctured.method import PuncturedSearch
 _CHEAP_SUM = 2**30  # operations
 _CHEAP_LIST = 2**22  # operations of a chart that lists faster than a search would
 _SOME_MEMORY = 2**26
+_HUGE_COST, _ROUNDING = 1e4, 2.0**-44  # the rounding is relative, and allows for some hundreds of steps
 
 
 def _roughly(words: int) -> int:
@@ -129,7 +130,7 @@ def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floa
     answers, found = _best(problem, settings), np.zeros((problem.count, 2))
     if totals:
         posteriors = answers.posteriors(*totals)
-        return posteriors, posteriors.copy()
+        return _widened(posteriors, posteriors, answers)
     possible = np.flatnonzero(answers.costs < np.inf)
 
     def work(piece: slice) -> None:
@@ -139,4 +140,11 @@ def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floa
         )
 
     in_pieces(work, len(possible), 16, settings.threads)
-    return answers.shaped(found[:, 0].copy()), answers.shaped(found[:, 1].copy())
+    return _widened(answers.shaped(found[:, 0]), answers.shaped(found[:, 1]), answers)
+
+
+def _widened(low: Floats, high: Floats, answers: Answers) -> tuple[Floats, Floats]:
+    """A posterior is e to a difference of costs, so it is blurred where those are huge."""
+    errors = np.where((answers.costs > _HUGE_COST) & (answers.costs < np.inf), answers.costs * _ROUNDING, 0)
+    share = np.exp(-answers.shaped(errors))
+    return low * share, np.where(high < share, high / np.maximum(share, 1e-300), 1.0)[()]

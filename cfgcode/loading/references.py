@@ -11,7 +11,7 @@ from cfgcode.codes.names import KINDS
 from cfgcode.errors import InputError, did_you_mean
 from cfgcode.files.text import PathLike
 
-_SETTINGS = re.compile(r"(.+):(\s*\w+\s*=[^:]*)")
+_SETTINGS = re.compile(r"(.+):(\s*\w+\s*=(?:[^:+]|\+(?!\s*[^\W\d]))*)$")  # a name after '+' is a modifier
 
 
 class Reference(NamedTuple):

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from cfgcode.arrays import Bits, Flags, Floats
-from cfgcode.channels.base import Channel
+from cfgcode.channels.base import Channel, Memoryless
 from cfgcode.channels.gaussian import Gaussian
 from cfgcode.channels.memoryless import LLR
 from cfgcode.decoding.functions import decode, sample
@@ -18,6 +18,7 @@ from cfgcode.grammar.model import Grammar
 from cfgcode.simulation.decoders import BUILT_IN, Decoder, outcome
 from cfgcode.simulation.points import ML
 from cfgcode.simulation.rows import BINS, Row
+from cfgcode.simulation.ties import settle_ties
 
 # Stored results name their frames by number, so these three are part of the result format.
 _BLOCK_VALUES = 2**19
@@ -108,6 +109,8 @@ class Experiment:
             received, channel = BUILT_IN[decoder](llrs), LLR()
         posterior = self.posterior and name == ML
         result = decode(code, received, channel, posterior=posterior, budget=self.budget, memory=self.memory)
+        if isinstance(channel, Memoryless) and (channel.discrete or decoder == "hard"):
+            settle_ties(code, channel.llrs(received), result, self.memory)
         wrong = (result.codeword != frames.sent).any(axis=1)
         unproved, sure = result.gap > 0, wrong.copy()
         if unproved.any():  # a wrong word that beats the sent one would have been wrong at the end too

@@ -334,3 +334,10 @@ def test_a_caret_that_looks_like_a_power_gets_a_warning(caplog):
     assert not caplog.text
     assert family("S -> bits(a, 4) for a in 0..2^4-1").size == 2
     assert "exclusive or" in caplog.text
+
+
+def test_a_file_takes_parameters_and_then_modifiers(tmp_path):
+    (path := tmp_path / "a+b.cfg").write_text(f"{HEAD}%param n = 4\nS -> bits(x, n) for x in 0..3")
+    assert [cfgcode.load(f"{path}:{end}").length for end in ("n=5+extend", "n=2+3+puncture:0")] == [6, 4]
+    with pytest.raises(cfgcode.InputError):
+        cfgcode.load(f"{path}:n=5:n2")

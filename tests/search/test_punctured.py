@@ -217,3 +217,23 @@ def test_what_is_known_of_a_distance(name, distance):
     facts = cfgcode.info(cfgcode.load(name))
     low, high = facts.distance_bounds or (facts.distance, facts.distance)
     assert low == distance <= high
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e15, 1e16, 1e17, 1e30])
+def test_bounds_hold_where_every_codeword_pays_a_huge_cost(huge):
+    low, high = cfgcode.posterior_bounds("repetition:2", [huge, -huge])
+    assert low <= 0.5 <= high <= 1
+    generator, llrs = cfgcode.load("ebch:128,64").generator, np.random.default_rng(0).normal(2.6, 2.3, 128)
+    least, most = cfgcode.posterior_bounds("ebch:128,64", llrs, 1e-6)
+    low, high = cfgcode.posterior_bounds(
+        cfgcode.from_generator(np.pad(generator, [(0, 0), (0, 1)])), [*llrs, -huge]
+    )
+    assert low <= most
+    assert least <= high
+
+
+def test_subnormal_llrs_are_decoded_as_their_multiples():
+    whole = np.random.default_rng(0).choice([-2.0, -1, 1, 1, 2, 3], (200, 24))
+    tiny = cfgcode.decode("golay:24", whole * 5e-324, method="search")
+    least = oracle.discrepancy(whole, cfgcode.decode("golay:24", whole, method="cky").codeword)
+    assert_allclose(oracle.discrepancy(whole, tiny.codeword), least)

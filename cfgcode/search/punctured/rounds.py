@@ -34,6 +34,7 @@ _LEAST_SPLIT = 2e6
 _SHARED = 0.25  # of the heaviest bits' reliability, what goes to the second side
 _HOPELESS = 300.0  # times the budget; a word whose proof looks so dear goes to the next method at once
 _OVERRUN = 5.0  # a search that takes so many times what was foreseen, and all before it, is given up
+_LEAST_SPACING = 1e-300  # float64 cannot hold a share of a much smaller one
 _LEAST_SHARE = 1 / 32  # of the budget, what a hopeless word gets
 
 
@@ -158,8 +159,14 @@ def _find_spacing(work: Workspace) -> None:
     rank = 0
     while not work.sorted_weights[rank]:  # the goal is above 0, so some weight is
         rank += 1
-    least = work.sorted_weights[rank]
-    work.spacing = least if _divides_all(work, least) else 1.0 if _divides_all(work, 1.0) else 0.0
+    least = max(work.sorted_weights[rank], _LEAST_SPACING)
+    work.spacing = (
+        least
+        if least > _LEAST_SPACING and _divides_all(work, least)
+        else 1.0
+        if _divides_all(work, 1.0)
+        else 0.0
+    )
     set_goal(work)
 
 
