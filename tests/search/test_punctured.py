@@ -224,7 +224,7 @@ def test_bounds_hold_where_every_codeword_pays_a_huge_cost(huge):
     low, high = cfgcode.posterior_bounds("repetition:2", [huge, -huge])
     assert low <= 0.5 <= high <= 1
     generator, llrs = cfgcode.load("ebch:128,64").generator, np.random.default_rng(0).normal(2.6, 2.3, 128)
-    least, most = cfgcode.posterior_bounds("ebch:128,64", llrs, 1e-6)
+    least, most = cfgcode.posterior_bounds("ebch:128,64", llrs, tolerance=1e-6)
     low, high = cfgcode.posterior_bounds(
         cfgcode.from_generator(np.pad(generator, [(0, 0), (0, 1)])), [*llrs, -huge]
     )

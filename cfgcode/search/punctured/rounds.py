@@ -160,13 +160,7 @@ def _find_spacing(work: Workspace) -> None:
     while not work.sorted_weights[rank]:  # the goal is above 0, so some weight is
         rank += 1
     least = max(work.sorted_weights[rank], _LEAST_SPACING)
-    work.spacing = (
-        least
-        if least > _LEAST_SPACING and _divides_all(work, least)
-        else 1.0
-        if _divides_all(work, 1.0)
-        else 0.0
-    )
+    work.spacing = least if _divides_all(work, least) else 1.0 if _divides_all(work, 1.0) else 0.0
     set_goal(work)
 
 
