@@ -16,10 +16,8 @@ from cfgcode.search.beams.parse import NARROWEST, beam_parse
 from cfgcode.search.beams.passes import SiteReader, plan_passes
 
 _GROWTH = 4
-_CALL_TIME, _BIT_TIME = (
-    100_000,
-    130,
-)  # nanoseconds for a call, and in the narrowest beam for each bit and pass
+_CALL_TIME = 100_000  # nanoseconds
+_BIT_TIME = 200  # and for each bit and pass of the narrowest beam
 _SLOW_EDGES = 2**16  # in a forest; from here a parse takes long enough to keep Ctrl-C waiting
 _EDGE_BYTES, _PART_BYTES = 64, 20
 
