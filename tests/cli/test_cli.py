@@ -119,4 +119,4 @@ def test_a_code_with_no_chart_gets_bounds_on_its_posterior_and_its_distance(cli)
     message, low, high = cli("decode", "ebch:128,64", "--posterior-bounds", stdin=word).stdout.split()
     assert message == "0" * 64
     assert 0.999 <= float(low) <= float(high) <= 1
-    assert "at least 37; the lightest word found" in cli("info", "bch:255,131").stdout
+    assert "at least 61; the lightest word found" in cli("info", "bch:511,259").stdout
