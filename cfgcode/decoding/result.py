@@ -36,6 +36,7 @@ class Result:
     iterations: Ints
 
 
+_ZERO = np.int64(0)  # adding to it is twice as quick as calling np.int64
 _PROVED: dict[str, Any] = {
     "posterior": None,
     "exact": np.True_,
@@ -52,7 +53,7 @@ def proved_word(codeword: Bits, message: Bits, operations: float, iterations: fl
         _PROVED,
         codeword=codeword,
         message=message,
-        operations=np.int64(operations),
-        iterations=np.int64(iterations),
+        operations=_ZERO + int(operations),
+        iterations=_ZERO + int(iterations),
     )
     return result
