@@ -21,6 +21,8 @@ from cfgcode.search.published.hierarchy import Hierarchy
 
 logger = logging.getLogger(__name__)
 
+_FLOAT = np.dtype(np.float64)
+
 
 class Decoder:
     """A code, a channel, a method and limits, for decoding again and again. Threads may share one.
@@ -154,7 +156,7 @@ class Decoder:
 
     def _llrs_of_word(self, word: Any) -> Floats | None:
         """In the one layout that the kernel takes. None leaves the word to the checks of a batch."""
-        if isinstance(self._channel, Memoryless):
+        if self._channel is not None and isinstance(self._channel, Memoryless):  # None is quicker to tell
             if word.dtype.kind == "c" or self._channel.symbol_shape:
                 return None
             word = self._channel.llrs(word)
@@ -162,4 +164,4 @@ class Decoder:
             if word.dtype.kind not in "fi" or not (word < 0).any():
                 return None
             self._wary = False
-        return word if word.dtype == np.float64 and word.flags.carray else word.astype(np.float64)  # type: ignore[no-any-return]
+        return word if word.dtype is _FLOAT and word.flags.carray else word.astype(np.float64)  # type: ignore[no-any-return]

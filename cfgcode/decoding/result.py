@@ -1,5 +1,6 @@
 """What decoding returns."""
 
+from functools import lru_cache
 from typing import Any
 
 import attrs
@@ -36,9 +37,9 @@ class Result:
     iterations: Ints
 
 
-_ZERO = np.int64(0)  # adding to it is twice as quick as calling np.int64
+_count = lru_cache(np.int64)  # making a NumPy scalar is slow, and counts repeat
 _PROVED: dict[str, Any] = {
-    "posterior": None,
+    **dict.fromkeys(attrs.fields_dict(Result)),
     "exact": np.True_,
     "gap": np.float64(0),
     "impossible": np.False_,
@@ -48,12 +49,8 @@ _PROVED: dict[str, Any] = {
 
 def proved_word(codeword: Bits, message: Bits, operations: float, iterations: float) -> Result:
     """The result for a single word. Setting nine frozen fields one by one would take longer than decoding."""
-    result = object.__new__(Result)
-    result.__dict__.update(
-        _PROVED,
-        codeword=codeword,
-        message=message,
-        operations=_ZERO + int(operations),
-        iterations=_ZERO + int(iterations),
-    )
+    result, fields = object.__new__(Result), _PROVED.copy()
+    fields["codeword"], fields["message"] = codeword, message
+    fields["operations"], fields["iterations"] = _count(operations), _count(iterations)
+    object.__setattr__(result, "__dict__", fields)
     return result

@@ -38,7 +38,11 @@ def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
         inner = shortcut(origin.code, settings)
         return inner and partial(_through, origin, inner)
     step = _step_alone(code, settings)
-    return step.method.shortcut(step.task) if step and step.method.grammar is code else None
+    return code.derived(_shortcut_of, step) if step else None
+
+
+def _shortcut_of(code: Grammar, step: Step) -> Shortcut | None:
+    return step.method.shortcut(step.task) if step.method.grammar is code else None
 
 
 def _step_alone(code: Grammar, settings: Settings) -> Step | None:

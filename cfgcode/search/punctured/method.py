@@ -80,7 +80,7 @@ class PuncturedSearch(Method):
         if not self._merger.idle or not self._form.has_messages:
             return None
         form, spare = self._form, list[tuple[Workspace, int, Floats]]()
-        length, dimension = form.length, form.dimension
+        blank_word, blank_message = np.zeros(form.length, np.uint8), np.zeros(form.dimension, np.uint8)
 
         def decode(llrs: Floats) -> tuple[Bits, Bits, float, float] | None:
             try:
@@ -89,7 +89,7 @@ class PuncturedSearch(Method):
                 work = form.workspace(1, self._chart_bytes(_QUICK_CHART))
                 work.budget = min(task.budget, _QUICK)
                 own = work, work.address, np.empty(w.REPORT)
-            codeword, message = np.empty(length, np.uint8), np.empty(dimension, np.uint8)
+            codeword, message = blank_word.copy(), blank_message.copy()
             done = w.decode_words(own[1], llrs, 0, 0.0, False, codeword, message, own[2])
             cost, gap, operations, rounds = own[2].tolist()
             spare.append(own)
