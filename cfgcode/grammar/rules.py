@@ -161,7 +161,11 @@ class Table(Rules):
         found = np.left_shift(left, shift, dtype=np.intp)
         found |= right
         found = found if pairs is None else np.searchsorted(pairs, found)
-        return states.take(found, mode="clip"), choices.take(found, mode="clip")
+        # Many nodes have no choice to look up.
+        chosen = (
+            np.zeros(found.shape, np.int32) if self.choice_bits == 0 else choices.take(found, mode="clip")
+        )
+        return states.take(found, mode="clip"), chosen
 
 
 class Computed(Rules):
