@@ -77,6 +77,11 @@ def signs_of(bits: Bits) -> NDArray[np.int8]:
     return np.asarray(1 - 2 * bits.view(np.int8))
 
 
+def against_signs(words: Bits, llrs: Floats) -> Flags:
+    """Where a word has the bit that its LLR disfavours. An erasure disfavours neither."""
+    return np.where(words, llrs > 0, llrs < 0)
+
+
 def as_count(value: object, what: str, least: int = 1) -> int:
     """`value` as a whole number of at least `least`."""
     whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())

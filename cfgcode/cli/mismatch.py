@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Bits, Floats
+from cfgcode.arrays import Bits, Floats, against_signs
 from cfgcode.channels.base import Channel, Memoryless
 from cfgcode.grammar.model import Grammar
 
@@ -48,7 +48,7 @@ class MismatchWatch:
         if not self._judged and isinstance(channel, Memoryless):
             llrs = channel.llrs(received[:_MOST])
             self._llrs += list(llrs)
-            self._flips += list(np.where(codewords[:_MOST], llrs > 0, llrs < 0))
+            self._flips += list(against_signs(codewords[:_MOST], llrs))
             if len(self._llrs) >= _ENOUGH:
                 self.judge()
 
@@ -71,7 +71,7 @@ def _fitting_turn(code: Grammar, words: Bits) -> str | None:
 
 
 def _amiss(code: Grammar, sizes: Floats, flips: Bits) -> bool:
-    words, distance = len(sizes), code.proved_distance or code.designed_distance
+    words, distance = len(sizes), code.assured_distance
     hard = sizes.min() == sizes.max()
     if (hard or words < _FEW) and flips.sum() <= words * ((distance - 1) // 2 if distance > 1 else 2):
         return False

@@ -39,7 +39,7 @@ def invert(code: Grammar, pattern: ArrayLike | str) -> Grammar:
 def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
     """Drop the bits at some `positions`, counted from 0. Messages stay as they are."""
     dropped, kept = as_positions(positions, _checked(code).length), np.ones(code.length, bool)
-    kept[dropped], distance = False, _distance(code) - len(dropped)
+    kept[dropped], distance = False, code.assured_distance - len(dropped)
     matrices = matrix_form(code) if code.length <= limits.MATRIX_SIDE else None
     if not kept.any() or (matrices and gf2.Echelon(gf2.pack(matrices.generator[:, kept])).relations):
         raise InputError(SAME_WORD)
@@ -62,7 +62,7 @@ def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
 
 def extend(code: Grammar) -> Grammar:
     """Append a bit that makes every word's weight even."""
-    name, distance = f"{_checked(code).name}+extend", _distance(code) + _distance(code) % 2
+    name, distance = f"{_checked(code).name}+extend", code.assured_distance + code.assured_distance % 2
     if matrices := _linear(code):
         return named(with_parity(matrices.generator), name, distance, with_parity(matrices.offset))
     return _listed(with_parity(_words(code)), name)
@@ -74,7 +74,9 @@ def shorten(code: Grammar, bits: int) -> Grammar:
     name, left = f"{_checked(code).name}+shorten:{bits}", _left_after(bits, code)
     if matrices := _linear(code):
         varying = matrices.generator[bits:].any(axis=0)
-        return named(matrices.generator[bits:, varying], name, _distance(code), matrices.offset[varying])
+        return named(
+            matrices.generator[bits:, varying], name, code.assured_distance, matrices.offset[varying]
+        )
     words = _words(code)[: 1 << left]
     return _listed(words[:, (words != words[0]).any(axis=0)], name)
 
@@ -94,7 +96,7 @@ def with_crc(
         )
     offset = code.encode(constant)
     outer = attrs.evolve(
-        named(code.encode(checked) ^ code.encode(0 * constant), name, _distance(code)), inner=code
+        named(code.encode(checked) ^ code.encode(0 * constant), name, code.assured_distance), inner=code
     )
     return shifted(outer, offset)
 
@@ -103,10 +105,6 @@ def _checked(code: Grammar) -> Grammar:
     if not isinstance(code, Grammar):
         raise InputError(f"expected a code, not {type(code).__name__}. Make one with load.")
     return code
-
-
-def _distance(code: Grammar) -> int:
-    return code.proved_distance or code.designed_distance
 
 
 def _left_after(bits: int, code: Grammar) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Flags, Floats, Ints
+from cfgcode.arrays import Bits, Floats, Ints, against_signs
 from cfgcode.drawing.doubt import Doubt
 from cfgcode.grammar.messages import MultipliedMessages
 from cfgcode.grammar.model import Grammar
@@ -51,7 +51,7 @@ class View:
         self.code, self.tree, self.word, self.heard = code, code.tree, word, heard
         self._doubt, self._bit_probabilities, self._others = doubt, bit_probabilities, others
         self.llrs = heard.llrs if heard else np.zeros(code.length)
-        self.corrected: Flags = np.where(word, self.llrs > 0, self.llrs < 0)
+        self.corrected = against_signs(word, self.llrs)
 
     @cached_property
     def states(self) -> list[int]:
@@ -129,7 +129,7 @@ class View:
     @cached_property
     def _other_derivations(self) -> list[tuple[list[int], float]]:
         def cost(word: Bits) -> float:
-            return float(np.abs(self.llrs)[np.where(word, self.llrs > 0, self.llrs < 0)].sum())
+            return float(np.abs(self.llrs)[against_signs(word, self.llrs)].sum())
 
         return [(states_of(self.code, word), cost(word) - cost(self.word)) for word in self._others]
 

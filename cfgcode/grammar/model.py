@@ -147,6 +147,11 @@ class Grammar:
         """Message bits per code bit."""
         return self.dimension / self.length
 
+    @property
+    def assured_distance(self) -> int:
+        """What the construction guarantees of the minimum distance: it is at least this."""
+        return self.proved_distance or self.designed_distance
+
     @cached_property
     def operations(self) -> int:
         """The additions and comparisons of a full parse."""

@@ -8,7 +8,7 @@ import contextlib
 
 import numpy as np
 
-from cfgcode.arrays import Floats
+from cfgcode.arrays import Floats, against_signs
 from cfgcode.decoding.functions import decode
 from cfgcode.decoding.result import Result
 from cfgcode.errors import TooLargeError
@@ -20,8 +20,8 @@ _WORTH_A_TREE = 2**26  # operations on a first tree, for the search for the best
 
 def settle_ties(code: Grammar, llrs: Floats, result: Result, memory: int) -> None:
     """Changes the result's codewords and messages in place."""
-    flips = np.count_nonzero(np.where(result.codeword, llrs > 0, llrs < 0), axis=1)
-    tied = 2 * flips + np.count_nonzero(llrs == 0, axis=1) >= (code.proved_distance or code.designed_distance)
+    flips = np.count_nonzero(against_signs(result.codeword, llrs), axis=1)
+    tied = 2 * flips + np.count_nonzero(llrs == 0, axis=1) >= code.assured_distance
     if tied.any() and code.derived(_is_cheap_to_parse):
         with contextlib.suppress(TooLargeError):
             parsed = decode(code, llrs[tied], "llr", method="cky", memory=memory)

@@ -23,7 +23,6 @@ from cfgcode.search.punctured.workspace import Workspace
 
 T = TypeVar("T")
 
-_QUICK = SHORTCUT_BUDGET
 _QUICK_CHART, _LARGEST_CHART = 2**24, 3 * 2**28
 _PIECE_VALUES = 2**16
 
@@ -60,15 +59,15 @@ class PuncturedSearch(Method):
 
     def run(self, values: Floats, task: Task) -> Found:
         """Quick calls come first, and the few words that need more are searched again off the main thread."""
-        llrs, quick = self._merger.merged(values), task.budget <= _QUICK
+        llrs, quick = self._merger.merged(values), task.budget <= SHORTCUT_BUDGET
         with self._workspace(_QUICK_CHART) as work:
-            found = self._decode(work, llrs, min(task.budget, _QUICK), task.last and quick)
+            found = self._decode(work, llrs, min(task.budget, SHORTCUT_BUDGET), task.last and quick)
         hard = found.reports[self._wanted - 1 :: self._wanted, w.GAP].nonzero()[0]
         if len(hard) and not quick:
             rows = (self._wanted * hard[:, None] + np.arange(self._wanted)).ravel()
             spent = found.reports[rows, w.OPERATIONS]
             with self._workspace(_LARGEST_CHART) as work:
-                again = self._decode(work, llrs[hard], task.budget - _QUICK, task.last)
+                again = self._decode(work, llrs[hard], task.budget - SHORTCUT_BUDGET, task.last)
             again.reports[:, w.OPERATIONS] += spent
             found.codewords[rows], found.messages[rows], found.reports[rows] = again
         codewords, messages, reports = found
@@ -87,7 +86,7 @@ class PuncturedSearch(Method):
                 own = spare.pop()
             except IndexError:
                 work = form.workspace(1, self._chart_bytes(_QUICK_CHART))
-                work.budget = min(task.budget, _QUICK)
+                work.budget = min(task.budget, SHORTCUT_BUDGET)
                 own = work, work.address, np.empty(w.REPORT)
             codeword, message = blank_word.copy(), blank_message.copy()
             done = w.decode_words(own[1], llrs, 0, 0.0, False, codeword, message, own[2])
@@ -117,11 +116,13 @@ class PuncturedSearch(Method):
             np.empty((rows, w.REPORT)),
         )
         flat = found.codewords.ravel(), found.messages.ravel(), found.reports.ravel()
-        slow = budget > _QUICK or (last and form.dimension**2 * form.length > 2**28)
+        slow = budget > SHORTCUT_BUDGET or (last and form.dimension**2 * form.length > 2**28)
         while done < len(llrs):
             checkpoint()
             work.budget = budget
-            call = partial(w.decode_words, work.address, llrs.ravel(), done, float(_QUICK), last, *flat)
+            call = partial(
+                w.decode_words, work.address, llrs.ravel(), done, float(SHORTCUT_BUDGET), last, *flat
+            )
             done = _stoppable(work, call) if slow else call()
             if done < 0:
                 as_floats(llrs, "received")
@@ -159,5 +160,5 @@ def _tables(grammar: Grammar) -> tuple[Merger, Form] | None:
         return None
     generator, offset, has_messages = matrices
     merger = Merger(generator, offset)
-    distance = (grammar.proved_distance or grammar.designed_distance) if merger.idle else 1
+    distance = grammar.assured_distance if merger.idle else 1
     return merger, Form(generator[:, merger.kept], merger.offset, distance, has_messages)
