@@ -19,6 +19,7 @@ from cfgcode.codes.trees import Layout, cheapest_layout
 from cfgcode.errors import InputError
 from cfgcode.grammar.linearity import is_linear, matrix_form
 from cfgcode.grammar.model import Deferred, Grammar, Origin
+from cfgcode.grammar.parts import Parts
 from cfgcode.grammar.rewiring import rewired
 
 _SHORT = 32  # the best tree for so few bits is found in a moment
@@ -55,7 +56,8 @@ def from_parity_check(checks: ArrayLike, *, reorder: bool = True) -> Grammar:
     >>> from_parity_check([[1, 1, 1], [1, 1, 1]]).encode([1, 0])
     array([1, 0, 1], dtype=uint8)
     """
-    return compile_linear(null_space(as_matrix(checks, "the parity-check matrix")), reorder=reorder)
+    matrix = as_matrix(checks, "the parity-check matrix")
+    return attrs.evolve(compile_linear(null_space(matrix), reorder=reorder), parts=Parts.of_matrix(matrix))
 
 
 def _dependence(relation: int) -> str:
@@ -90,9 +92,12 @@ def as_length(length: int, least: int = 1) -> int:
     return length
 
 
-def named(generator: Bits, name: str, distance: int = 1, offset: Bits | None = None) -> Grammar:
+def named(
+    generator: Bits, name: str, distance: int = 1, offset: Bits | None = None, parts: Parts | None = None
+) -> Grammar:
     """The code of a matrix that is known to be sound. Its distance is at least the one given."""
-    code = attrs.evolve(compile_linear(generator, reorder=True), name=name, designed_distance=distance)
+    code = compile_linear(generator, reorder=True)
+    code = attrs.evolve(code, name=name, designed_distance=distance, parts=parts)
     return code if offset is None else shifted(code, offset)
 
 
@@ -114,6 +119,7 @@ def shifted(code: Grammar, word: Bits) -> Grammar:
         origin=Origin(base, sent, inverted ^ word),
         proved_distance=code.proved_distance,
         designed_distance=code.designed_distance,
+        parts=code.parts,
     )
 
 

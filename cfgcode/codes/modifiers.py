@@ -57,6 +57,7 @@ def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
         name=f"{code.name}+puncture:{positions_text(dropped, ',')}",
         origin=Origin(base, sent[kept], inverted[kept]),
         designed_distance=max(distance, 1),
+        parts=code.parts and code.parts.selected(np.flatnonzero(kept)),
     )
 
 
@@ -64,7 +65,8 @@ def extend(code: Grammar) -> Grammar:
     """Append a bit that makes every word's weight even."""
     name, distance = f"{_checked(code).name}+extend", code.assured_distance + code.assured_distance % 2
     if matrices := _linear(code):
-        return named(with_parity(matrices.generator), name, distance, with_parity(matrices.offset))
+        parts = code.parts and code.parts.extended()
+        return named(with_parity(matrices.generator), name, distance, with_parity(matrices.offset), parts)
     return _listed(with_parity(_words(code)), name)
 
 
@@ -73,9 +75,10 @@ def shorten(code: Grammar, bits: int) -> Grammar:
     bits = as_count(bits, "the number of bits")
     name, left = f"{_checked(code).name}+shorten:{bits}", _left_after(bits, code)
     if matrices := _linear(code):
-        varying = matrices.generator[bits:].any(axis=0)
+        varying = np.flatnonzero(matrices.generator[bits:].any(axis=0))
+        parts = code.parts and code.parts.shortened(varying)
         return named(
-            matrices.generator[bits:, varying], name, code.assured_distance, matrices.offset[varying]
+            matrices.generator[bits:, varying], name, code.assured_distance, matrices.offset[varying], parts
         )
     words = _words(code)[: 1 << left]
     return _listed(words[:, (words != words[0]).any(axis=0)], name)
@@ -95,10 +98,8 @@ def with_crc(
             words[gf2.images(gf2.pack(checked[::-1, ::-1]), *gf2.pack(constant[None, ::-1]))], name
         )
     offset = code.encode(constant)
-    outer = attrs.evolve(
-        named(code.encode(checked) ^ code.encode(0 * constant), name, code.assured_distance), inner=code
-    )
-    return shifted(outer, offset)
+    outer = named(code.encode(checked) ^ code.encode(0 * constant), name, code.assured_distance)
+    return shifted(attrs.evolve(outer, inner=code, parts=code.parts), offset)
 
 
 def _checked(code: Grammar) -> Grammar:

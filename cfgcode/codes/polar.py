@@ -10,6 +10,7 @@ from cfgcode.codes.positions import as_positions, positions_text
 from cfgcode.codes.tables import numbers
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.parts import Check, Parts
 
 ARIKAN_TAPS = 0b1011011
 
@@ -22,6 +23,26 @@ def transformed(rows: Bits) -> Bits:
         pairs[:, :, 0] ^= pairs[:, :, 1]
         half *= 2
     return words
+
+
+def polar_parts(rows: Bits) -> Parts:
+    """The parts of the code whose u is any sum of `rows`.
+
+    A word is (a ^ b, b), for words a and b of two polar codes of half the length. The bits of a are hidden,
+    and each is in a check of three. Of the conditions on u, only those that freeze a bit are parts.
+    """
+    length, checks = rows.shape[1], list[Check]()
+    halves, count = [(range(length), ~rows.any(axis=0))], length
+    while halves:
+        bits, frozen = halves.pop()
+        if frozen.all():
+            checks += [(bit,) for bit in bits]
+        elif frozen.any():
+            half = len(bits) // 2
+            hidden, count = range(count, count + half), count + half
+            checks += zip(bits[:half], bits[half:], hidden)
+            halves += [(bits[half:], frozen[half:]), (hidden, frozen[:half])]
+    return Parts(count, np.arange(length), tuple(checks), polar=length)
 
 
 def by_reliability(length: int) -> Ints:
@@ -76,4 +97,6 @@ def _precoded(
     options += f",positions={positions_text(chosen, '/')}" * own
     # No word is lighter than the row of the transform at which its u starts.
     distance = 1 << int(np.bitwise_count(chosen).min())
-    return named(transformed(rows), f"{kind}:{length},{dimension}{options}", distance)
+    return named(
+        transformed(rows), f"{kind}:{length},{dimension}{options}", distance, parts=polar_parts(rows)
+    )

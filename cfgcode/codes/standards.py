@@ -5,7 +5,7 @@ import numpy as np
 
 from cfgcode import gf2
 from cfgcode.codes.classic import bch
-from cfgcode.codes.linear import named, null_space
+from cfgcode.codes.linear import from_parity_check, named
 from cfgcode.codes.polynomial import Crc, crc
 from cfgcode.codes.tables import numbers
 from cfgcode.errors import InputError
@@ -42,7 +42,7 @@ def ccsds_ldpc(length: int, dimension: int) -> Grammar:
     length, dimension = int(length), int(dimension)
     checks = of_circulants(_TELECOMMAND[length, dimension], length // 8)
     checks ^= np.eye(dimension, length, dtype=np.uint8)
-    return named(null_space(checks), f"ccsds-ldpc:{length},{dimension}")
+    return attrs.evolve(from_parity_check(checks), name=f"ccsds-ldpc:{length},{dimension}")
 
 
 def ft8() -> Grammar:

@@ -44,7 +44,9 @@ def tapped_matrix(generator: Bits, offset: Bits | None, ordered_as: Grammar | No
     )
     extended = np.hstack([generator, np.eye(dimension, dtype=np.uint8)])
     offset = None if offset is None else np.pad(offset, (0, dimension))
-    return compile_linear(extended, partial(_tapped_order, generator, ordered_as), offset=offset)
+    tapped = compile_linear(extended, partial(_tapped_order, generator, ordered_as), offset=offset)
+    parts = ordered_as and ordered_as.parts and ordered_as.parts.lengthened(dimension)
+    return attrs.evolve(tapped, parts=parts)
 
 
 def _tapped_order(generator: Bits, ordered_as: Grammar | None, thorough: bool) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 from cfgcode import gf2
 from cfgcode.arrays import Bits, Ints, as_count
 from cfgcode.codes.linear import as_length, named
-from cfgcode.codes.polar import by_reliability, transformed
+from cfgcode.codes.polar import by_reliability, polar_parts, transformed
 from cfgcode.codes.polynomial import Crc
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
@@ -66,10 +66,11 @@ def nr_uplink(length: int, dimension: int) -> Grammar:
     size = _mother_length(length, checked)
     sent, usable = _rate_matching(length, checked, size)
     rows = _with_parity_bits(check.matrices(dimension)[0], usable[-checked - parity_bits :], size, length)
-    generator = transformed(rows)[:, sent[_triangle(length)]]
+    sent = sent[_triangle(length)]
+    generator = transformed(rows)[:, sent]
     if gf2.Echelon(gf2.pack(generator)).relations:
         raise InputError("at these sizes two messages give the same codeword. Send more bits.")
-    return named(generator, f"nr-uplink:{length},{dimension}")
+    return named(generator, f"nr-uplink:{length},{dimension}", parts=polar_parts(rows).selected(sent))
 
 
 def _mother_length(length: int, checked: int) -> int:

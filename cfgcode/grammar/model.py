@@ -23,6 +23,7 @@ from cfgcode.grammar.messages import (
     MultipliedMessages,
     RankedMessages,
 )
+from cfgcode.grammar.parts import Parts
 from cfgcode.grammar.rules import Affine, Rules
 from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node, Tree, spans, unfold, uses
 
@@ -101,6 +102,7 @@ class Grammar:
     inner: Grammar | None = None  # a linear code that holds this one, and has a far smaller chart
     written: Callable[[], Grammar] | None = None  # makes the author's own rules, where others are parsed
     text: str | None = None  # a family's source, for when its instances are too many to write
+    parts: Parts | None = None  # small codes that this one lies in
 
     def __repr__(self) -> str:
         return f"<Grammar {self.name}: length {self.length}, dimension {self.dimension}>"
