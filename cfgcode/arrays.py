@@ -82,6 +82,12 @@ def against_signs(words: Bits, llrs: Floats) -> Flags:
     return np.where(words, llrs > 0, llrs < 0)
 
 
+def costs_of(words: Bits, llrs: Floats) -> Floats:
+    """For each word, the sum of the LLRs' sizes where it goes against them."""
+    with np.errstate(over="ignore"):
+        return np.asarray(np.maximum(llrs * -signs_of(words), 0).sum(axis=-1))
+
+
 def as_count(value: object, what: str, least: int = 1) -> int:
     """`value` as a whole number of at least `least`."""
     whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())

@@ -1,5 +1,6 @@
-"""What every way of finding the best derivation offers. `decoding/choice` lists them and picks among them."""
+"""What every way of finding the best derivation offers. `decoding/methods` lists them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple, TypeAlias
@@ -23,6 +24,7 @@ class Task(NamedTuple):
     budget: int  # operations for each, which binds a search but not a parse
     with_messages: bool = False  # whether `choices` or `messages` would be of use
     last: bool = True  # whether no other method will take the words left unproved
+    guessed: bool = False  # whether the codewords that it starts from are as good as the textbook decoder's
 
 
 class Found(NamedTuple):
@@ -40,11 +42,15 @@ class Found(NamedTuple):
 class Method(ABC):
     """A method for one grammar. It plans on first use, and threads may share it.
 
-    What it finds for a word depends on that word and the task alone.
+    What it finds for a word depends on that word and the task alone, unless it `shares_lanes` among words.
+    Then a tie, or where the budget ends, may depend on the other words of its piece.
     """
 
     needs_tree: ClassVar[bool] = True
     speed: ClassVar[float]  # of a search: operations in a nanosecond, roughly
+    shares_lanes: ClassVar[bool] = False
+    guesses: ClassVar[bool] = False  # whether it does as well as the code's textbook decoder at any budget
+    proves: ClassVar[bool] = True  # false if it only guesses
     grammar: Grammar
     memory: int
 
@@ -60,7 +66,7 @@ class Method(ABC):
         """Nanoseconds for each of so many words, within a factor of two; for a search, if they are easy."""
 
     def hard_cost(self, words: int) -> float:
-        """The same for words that another search has given up."""
+        """The same for words that another search has given up; infinite if it is of little use on those."""
         return self.cost(words)
 
     @abstractmethod
@@ -68,9 +74,28 @@ class Method(ABC):
         """How many words to give it at once."""
 
     @abstractmethod
-    def run(self, values: Floats, task: Task) -> Found:
-        """`values` has a row for each word: an LLR for each leaf, or a cost for each state of each leaf."""
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
+        """`values` has a row for each word: an LLR for each leaf, or a cost for each state of each leaf.
+
+        `start` has the leaves of the best derivations that earlier methods found. A search need only beat
+        those.
+        """
 
     def shortcut(self, task: Task) -> Shortcut | None:
         """A way to decode a single word without the cost of making a batch of it, if there is one."""
         return None
+
+
+class GeneralSearch(Method):
+    """A search that needs no structure in a linear code, and so is what is left when the others fail."""
+
+    def hard_cost(self, words: int) -> float:
+        return math.inf
+
+    @abstractmethod
+    def listing(self, count: int) -> Method:
+        """The same search for so many best codewords of each word."""
+
+    @abstractmethod
+    def posterior_bounds(self, values: Floats, costs: Floats, tolerance: float, budget: int) -> Floats:
+        """For each word, an interval that holds the posterior of a codeword that has the given cost."""

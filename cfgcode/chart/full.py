@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfgcode.arrays import Floats
+from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.charts import MinPlus
 from cfgcode.chart.cosets import Cosets, has_cosets, splits
 from cfgcode.chart.running import best_of, fits, goes_wide, piece_for
@@ -31,7 +31,7 @@ class FullParse(Method):
             self.grammar, MinPlus.lanes() if goes_wide(self.grammar, task.words, self.memory) else 1
         )
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         if cosets := self._way(task.words)[0]:
             return _by_cosets(cosets, values)
         wide = goes_wide(self.grammar, task.words, self.memory)

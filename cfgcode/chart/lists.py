@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Floats, Ints
+from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.chart import lowering, more_derivations
 from cfgcode.chart.charts import Chart, LogSum, MinPlus, borrowed
 from cfgcode.chart.program import Program
@@ -41,7 +41,7 @@ class ChartLists(Method):
     def piece(self, task: Task) -> int:
         return max(MinPlus.lanes(), piece_for(self.grammar, MinPlus.lanes()) // self._count)
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         if self._rng is None:
             return _best_in_order(self.grammar, values, self._count, self.memory)
         return _drawn(self.grammar, values, self._count, self._rng, self.memory)

@@ -7,7 +7,7 @@ lead more. So the best is truly best if every lead covers what rounding took off
 
 import numpy as np
 
-from cfgcode.arrays import Flags, Floats, Ints
+from cfgcode.arrays import Bits, Flags, Floats, Ints
 from cfgcode.chart.charts import SATURATED, MinPlus, Quantised
 from cfgcode.chart.running import best_of, fits, goes_wide, leaf_costs, piece_for
 from cfgcode.chart.timing import parse_time
@@ -95,7 +95,7 @@ class ScreenedParse(Method):
         grammar = self.grammar
         return max(piece_for(grammar, Quantised.lanes()), min(1024, 2**19 >> grammar.length.bit_length()))
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         grammar, count = self.grammar, len(values)
         with_choices = task.with_messages and grammar.messages.reads_choices
         leaves, costs = np.empty((count, grammar.length), np.uint8), np.empty(count)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgcode.arrays import Floats, Ints
+from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.grammar.linearity import matrix_form
@@ -29,9 +29,15 @@ def _reuse_freed_memory() -> None:
 
 
 class Answers:
-    """The best codewords so far, a row each. A list has `listed` rows for each received word."""
+    """The best codewords so far, a row each. A list has `listed` rows for each received word.
 
-    def __init__(self, problem: Problem, threads: int, listed: int | None = None) -> None:
+    `starts` has the best leaves of the words that are not proved, or with `keep_all` of all, for the next
+    method.
+    """
+
+    def __init__(
+        self, problem: Problem, threads: int, listed: int | None = None, keep_all: bool = False
+    ) -> None:
         self._problem, self._threads, self._listed, self._each = problem, threads, listed, listed or 1
         code, rows = problem.code, problem.count * self._each
         _reuse_freed_memory()
@@ -40,6 +46,8 @@ class Answers:
         self._operations, self._iterations = np.empty(rows, np.int64), np.empty(rows, np.int64)
         self.costs, self._gaps = np.empty(rows), np.empty(rows)
         self._waiting: Ints | None = None  # the words that are not proved; None before any are tried
+        self.starts: Bits | None = None
+        self._keep_all = keep_all
 
     @property
     def waiting(self) -> int:
@@ -53,10 +61,13 @@ class Answers:
         problem, waiting, each = self._problem, self._waiting, self._each
         own = method.grammar is problem.parsed
         twin = None if own or problem.grammar is not problem.parsed else problem.parsed.derived(_by_matrix)
-        task = task._replace(with_messages=own)
+        task, starts = task._replace(with_messages=own), self.starts
+        if starts is None and self._listed is None:  # rows that are never written take no memory
+            self.starts = np.empty((problem.count, problem.grammar.length), np.uint8)
 
         def work(piece: slice) -> None:
-            found = method.run(problem.values(piece if waiting is None else waiting[piece]), task)
+            words = piece if waiting is None else waiting[piece]
+            found = method.run(problem.values(words), task, None if starts is None else starts[words])
             found = found if own else found._replace(choices=None, messages=None)
             if twin:
                 found = found._replace(messages=twin.recover(found.leaves)[0])
@@ -68,8 +79,9 @@ class Answers:
             else:
                 self._improve((each * waiting[piece, None] + np.arange(each)).ravel(), found)
 
-        # Small batches are cut finer, so that every thread has some.
-        piece = min(method.piece(task), 32 * max(1, -(-self.waiting // (32 * self._threads))))
+        # Small batches are cut finer, so that every thread has some, unless that could change the answers.
+        share = 32 * max(1, -(-self.waiting // (32 * self._threads)))
+        piece = method.piece(task) if method.shares_lanes else min(method.piece(task), share)
         in_pieces(work, self.waiting, piece, self._threads)
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
 
@@ -77,6 +89,8 @@ class Answers:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)
         self._codewords[rows] = origin.narrowed(words) if origin else words
         self.costs[rows] = found.costs
+        if self.starts is not None and self._listed is None and (self._keep_all or np.any(found.gaps)):
+            self.starts[rows] = found.leaves
         self._messages[rows], self._has_message[rows] = (
             self._problem.parsed.messages.recover(words, found.choices)
             if found.messages is None
@@ -94,8 +108,9 @@ class Answers:
             choices, messages = (
                 None if each is None else each[better] for each in (found.choices, found.messages)
             )
+            gaps = np.broadcast_to(found.gaps, len(rows))[better]
             self._set(
-                rows[better], Found(found.leaves[better], choices, found.costs[better], 0, messages=messages)
+                rows[better], Found(found.leaves[better], choices, found.costs[better], 0, 0, gaps, messages)
             )
         gaps = np.subtract(self.costs[rows], floors, out=np.zeros(len(rows)), where=~proved)
         self._gaps[rows] = np.maximum(gaps, 0)

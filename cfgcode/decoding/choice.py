@@ -1,11 +1,13 @@
 """Which method takes a batch next.
 
-Searches come first, as they finish easy words for next to nothing. Each may spend on a word a share of what
-the method after it would, and hands on the words that it has not proved by then. The cheapest parse ends the
-line, if one fits in the memory and the budget.
+The methods that apply to a code make a *ladder*: the searches in their stated order, and then the cheapest
+parse. Each search gets about 40% of the time that the methods below it would take on a hard word. It then
+hands down the words that it has not proved, each with its best codeword and its bound, and the next method
+starts from those. Where no parse fits in the memory and the budget, a general search ends the ladder, with
+what budget is left.
 """
 
-from itertools import islice
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,25 +15,16 @@ import numpy as np
 from cfgcode import limits
 from cfgcode.arrays import Floats
 from cfgcode.chart import lowering
-from cfgcode.chart.full import FullParse
 from cfgcode.chart.running import require_fit
-from cfgcode.chart.screening import ScreenedParse
 from cfgcode.codes.linear import quickest_tree
+from cfgcode.decoding.methods import PARSES, SEARCHES
 from cfgcode.grammar.model import Grammar
-from cfgcode.method import Method, Task
-from cfgcode.search.beams.method import BeamSearch
-from cfgcode.search.blocks.method import BlockSearch
-from cfgcode.search.punctured.method import PuncturedSearch
-from cfgcode.search.sieve.method import Sieve
-from cfgcode.trellis.method import Viterbi
-
-PARSES: list[type[Method]] = [FullParse, ScreenedParse, Viterbi]
-SEARCHES: list[type[Method]] = [PuncturedSearch, Sieve, BlockSearch, BeamSearch]  # in the order tried
+from cfgcode.method import GeneralSearch, Method, Task
 
 TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, lest a hopeless search take all
 _NEGLIGIBLE = 50_000  # nanoseconds; no search of a batch takes less, and each has kernels to compile
 _WORTH = {"auto": 1.5, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
-_PATIENCE = 0.4  # the share of the next method's time that a search may risk on a word
+_PATIENCE = 0.4  # the share of the later methods' time that a search may risk on a word
 _AGAIN = 4  # a search has another go at its leftovers if it may then risk so many times more
 
 
@@ -60,49 +53,93 @@ class Batch(NamedTuple):
 
 
 def next_step(grammar: Grammar, batch: Batch) -> Step | None:
+    """None when there is nothing more to try."""
     words, name, budget, memory, taken, _ = batch
     if name == "cky":
         require_fit(grammar, memory, "a full parse", "Try method 'search', a smaller code, or more memory.")
-        return Step(grammar.derived(FullParse, memory), Task(words, budget))
+        return Step(grammar.derived(PARSES[0], memory), Task(words, budget))
     if taken and taken[-1].task.last:
-        return _on_best_tree(grammar, words, budget, memory, taken[-1].method)
-    (method, *rest), left = _line(grammar, batch), budget - sum(step.task.budget for step in taken)
-    if taken and _risk(taken[-1].method, method, words, left) > _AGAIN * taken[-1].task.budget:
-        method, rest = taken[-1].method, [method]
-    if not rest:
-        return Step(method, Task(words, max(left, 1)))
-    if isinstance(rest[0], PuncturedSearch):  # which is there only to give the best word that can be had
-        return Step(method, Task(words, max(left * 3 // 4, 1), last=False))
-    tried = isinstance(method, PuncturedSearch) and words >= LEAST_TRIED and name == "auto"
-    task = Task(words, _risk(method, rest[0], words, left), last=False)
-    return Step(method, task, rest[0].cost(words) * tried)
+        return _on_best_tree(grammar, batch)
+    left = budget - sum(step.task.budget for step in taken)
+    guessed = any(step.method.guesses for step in taken)
+    ladder = _ladder(grammar, batch)
+    if taken and _risk(taken[-1].method, ladder, words, left) > _AGAIN * taken[-1].task.budget > 0:
+        ladder.insert(0, taken[-1].method)
+    method, *below = ladder
+    general = isinstance(method, GeneralSearch)
+    if guessed and general and left < method.speed * method.cost(words):
+        return None
+    if not below:
+        return Step(method, Task(words, max(left, 1), guessed=guessed))
+    task = Task(words, _risk(method, below, words, left), last=False, guessed=guessed)
+    tried = general and words >= LEAST_TRIED and name == "auto" and _hard_cost(below, words) < math.inf
+    return Step(method, task, below[0].cost(words) if tried else 0.0)
 
 
-def _risk(search: Method, rival: Method, words: int, left: int) -> int:
-    """A search's operations for each word. The fewer the words, the more each costs the rival."""
-    nanoseconds = search.cost(words) + _PATIENCE * rival.hard_cost(words)
-    return max(int(min(search.speed * nanoseconds, left // 2)), 1)
+def general_search(grammar: Grammar, memory: int) -> GeneralSearch | None:
+    searches = (grammar.derived(kind, memory) for kind in SEARCHES if issubclass(kind, GeneralSearch))
+    return next((search for search in searches if search.applies), None)
 
 
-def _line(grammar: Grammar, batch: Batch) -> list[Method]:
-    """The cheapest parse, and before it each search that is enough cheaper than what follows it."""
+def has_textbook_decoder(grammar: Grammar, memory: int) -> bool:
+    return any(grammar.derived(kind, memory).applies for kind in SEARCHES if kind.guesses)
+
+
+def _hard_cost(ladder: list[Method], words: int) -> float:
+    """That of the first method on it that is of use on hard words."""
+    return next((cost for method in ladder if (cost := method.hard_cost(words)) < math.inf), math.inf)
+
+
+def _risk(search: Method, below: list[Method], words: int, left: int) -> int:
+    """A search's operations for each word. The fewer the words, the more each costs the methods below."""
+    if not search.proves:
+        return 0
+    nanoseconds = search.cost(words) + _PATIENCE * _hard_cost(below, words)
+    return max(
+        int(min(search.speed * nanoseconds, left // 2)) if nanoseconds < math.inf else left * 3 // 4, 1
+    )
+
+
+def _ladder(grammar: Grammar, batch: Batch) -> list[Method]:
+    """What is left of it, for this many words."""
     words, name, budget, memory, taken, alone = batch
     searches, parses = grammar.derived(_methods, memory)
     parse = next((each for each in sorted(parses, key=lambda each: each.cost(words)) if each.applies), None)
-    line = [parse] if parse else []
     if parse and name == "auto" and not (alone or taken) and words * parse.cost(words) < _NEGLIGIBLE:
-        return line
-    for search in reversed(searches[searches.index(taken[-1].method) + 1 if taken else 0 :]):
-        if (not line or search.cost(words) * _WORTH[name] <= line[0].cost(words)) and search.applies:
-            line.insert(0, search)
-    if parse and (taken or len(line) > 1) and parse.grammar.operations > budget:
-        line.pop()
-    if parse not in line and searches[0] not in line[-1:] and searches[0].applies:
-        line.append(searches[0])
-    if not line:
+        return [parse]
+    later = searches[searches.index(taken[-1].method) + 1 :] if taken else searches
+    ladder = _worth_trying([each for each in _ever_stronger(searches) if each in later], parse, batch)
+    if parse and (parse.grammar.operations <= budget or not (taken or ladder)):
+        return [*ladder, parse]
+    if (general := general_search(grammar, memory)) and general not in ladder[-1:]:
+        ladder.append(general)
+    if not ladder:
         remedy = "No search is of use on it either. Try a smaller or thinned code, or more memory."
         require_fit(grammar, memory, "a full parse", remedy)
-    return line
+    return ladder
+
+
+def _ever_stronger(searches: list[Method]) -> list[Method]:
+    """Leave out any that is worse on hard words than one above it, as it would get only harder ones."""
+    kept, least = [], math.inf
+    for search in searches:
+        if isinstance(search, GeneralSearch) or (
+            search.applies and (search.guesses or search.hard_cost(LEAST_TRIED) <= least)
+        ):
+            kept.append(search)
+            least = min(least, search.hard_cost(LEAST_TRIED))
+    return kept
+
+
+def _worth_trying(searches: list[Method], parse: Method | None, batch: Batch) -> list[Method]:
+    """Those that are enough cheaper on an easy word than the method below them."""
+    ladder, below = list[Method](), parse.cost(batch.words) if parse else math.inf
+    certain = parse is not None and parse.grammar.operations <= batch.budget
+    for search in reversed(searches):
+        cost = search.cost(batch.words)
+        if (cost * _WORTH[batch.name] <= below or (search.guesses and not certain)) and search.applies:
+            ladder, below = [search, *ladder], cost if search.proves or below == math.inf else cost + below
+    return ladder
 
 
 def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]:
@@ -111,25 +148,24 @@ def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]
     if tree:
         tree.derived(lowering.check)
 
-    def made(kinds: list[type[Method]]) -> list[Method]:
+    def made(kinds: list[type[Method]], tree: Grammar | None) -> list[Method]:
         grammars = (tree if kind.needs_tree else grammar for kind in kinds)
         return [own.derived(kind, memory) for kind, own in zip(kinds, grammars) if own]
 
-    # A search of the tree gains nothing from one that merely splits the bits as given, nor from another.
+    # A search of the tree gains nothing from one that merely splits the bits as given.
     structured = tree is grammar or (tree is not None and tree.proved_distance)
-    first, *others = made(SEARCHES)
-    useful = (search for search in others if (structured or not search.needs_tree) and search.applies)
-    return [first, *islice(useful, 1)], made(PARSES)
+    return made(SEARCHES, tree if structured else None), made(PARSES, tree)
 
 
-def _on_best_tree(grammar: Grammar, words: int, budget: int, memory: int, failed: Method) -> Step | None:
+def _on_best_tree(grammar: Grammar, batch: Batch) -> Step | None:
     """The tree that was put off may have a chart that fits. Finding it takes a good part of a full budget."""
     if (
         not grammar.deferred
-        or budget < limits.BUDGET // 4
-        or type(failed) in PARSES
+        or batch.budget < limits.BUDGET // 4
+        or type(batch.taken[-1].method) in PARSES
         or not grammar.deferred.promising
     ):
         return None
-    parse = grammar.derived(FullParse, memory)
-    return Step(parse, Task(words, budget)) if parse.applies and grammar.operations <= budget else None
+    parse = grammar.derived(PARSES[0], batch.memory)
+    fits = parse.applies and grammar.operations <= batch.budget
+    return Step(parse, Task(batch.words, batch.budget)) if fits else None

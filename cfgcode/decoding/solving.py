@@ -10,7 +10,7 @@ from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
 from cfgcode.decoding.answers import Answers
-from cfgcode.decoding.choice import TRIED, Batch, Step, next_step
+from cfgcode.decoding.choice import TRIED, Batch, Step, general_search, has_textbook_decoder, next_step
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
@@ -18,7 +18,6 @@ from cfgcode.errors import TooLargeError
 from cfgcode.grammar.model import Grammar, Origin
 from cfgcode.kernels.threads import in_pieces
 from cfgcode.method import SHORTCUT_BUDGET, Shortcut, Task
-from cfgcode.search.punctured.method import PuncturedSearch
 
 _CHEAP_SUM = 2**30  # operations
 _CHEAP_LIST = 2**22  # operations of a chart that lists faster than a search would
@@ -63,8 +62,10 @@ def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
         batch = batch._replace(taken=(*batch.taken, step))
 
 
-def _best(problem: Problem, settings: Settings, after_shortcut: bool = False) -> Answers:
-    answers, grammar = Answers(problem, settings.threads), problem.grammar
+def _best(
+    problem: Problem, settings: Settings, after_shortcut: bool = False, keep_all: bool = False
+) -> Answers:
+    answers, grammar = Answers(problem, settings.threads, keep_all=keep_all), problem.grammar
     if settings.method != "coarse-to-fine":
         first = _step_alone(grammar, settings) if after_shortcut else None
         taken = (first,) if first and not first.task.last and first.task.budget <= SHORTCUT_BUDGET else ()
@@ -100,10 +101,14 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
         Answers(problem, 1 if rng else settings.threads, count),
         Task(problem.count, settings.budget),
     )
-    chart, search = ChartLists(grammar, memory, count, rng), PuncturedSearch(grammar, memory, count)
+    chart = ChartLists(grammar, memory, count, rng)
     has_tree = not grammar.deferred or grammar.deferred.promising
     has_chart = has_tree and chart.applies
-    if rng is None and not (has_chart and grammar.operations <= _CHEAP_LIST) and search.applies:
+    if (
+        rng is None
+        and not (has_chart and grammar.operations <= _CHEAP_LIST)
+        and (search := general_search(grammar, memory))
+    ):
         limits.require(
             3 * count * (grammar.length + 64),
             memory,
@@ -112,7 +117,11 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
         )
         has_chart = has_chart and grammar.operations <= settings.budget
         patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
-        answers.ask(search, task._replace(budget=patience, last=not has_chart))
+        if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
+            answers.starts = _best(problem, settings, keep_all=True).starts
+        answers.ask(
+            search.listing(count), task._replace(budget=patience, last=not has_chart, guessed=guessed)
+        )
     else:
         chart.require_fit()
         has_tree = has_chart = True
@@ -126,10 +135,11 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
 def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floats, Floats]:
     """The posterior itself where its sum is cheap, or where there is no other way."""
     grammar, memory = problem.grammar, settings.memory
-    search, totals = grammar.derived(PuncturedSearch, memory), None
+    totals = None
     if not grammar.deferred or grammar.deferred.first_try:
         totals = _totals_if_any(problem, min(settings.budget, _CHEAP_SUM), memory)
-    if totals is None and not search.applies:
+    search = None if totals else general_search(grammar, memory)
+    if totals is None and search is None:
         totals = totals_for(grammar, problem.count, max(settings.budget, limits.BUDGET), memory)
     answers, found = _best(problem, settings), np.zeros((problem.count, 2))
     if totals:
@@ -138,6 +148,7 @@ def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floa
     possible = np.flatnonzero(answers.costs < np.inf)
 
     def work(piece: slice) -> None:
+        assert search is not None
         words = possible[piece]
         found[words] = search.posterior_bounds(
             problem.values(words), answers.costs[words], tolerance, settings.budget

@@ -89,7 +89,7 @@ class _StructType(types.Type):  # type: ignore[misc]
 
     def __init__(self, kind: type[Struct]) -> None:
         self.fields = _field_types(kind)
-        super().__init__(kind.__name__)
+        super().__init__(f"{kind.__module__}.{kind.__name__}")
 
     def place(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
         offset = context.get_constant(types.intp, _FIELD_BYTES * list(self.fields).index(name))

@@ -210,15 +210,21 @@ def _reduction(name: str) -> Any:
 total, greatest, xor_of = _reduction("add"), _reduction("max"), _reduction("xor")
 
 
-@intrinsic
-def saturated_sum(_: Any, a: Any, b: Any) -> Any:
-    """a + b, or the greatest number of their type if that is less."""
+def _saturated(name: str) -> Any:
+    """An operation whose result stops at the ends of its type's range."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        other = _as_vector(context, builder, arguments[1], b, a)
-        return call(builder, f"{a.sign}add.sat.{a.suffix}", a.llvm, arguments[0], other)
+    @intrinsic
+    def saturated(_: Any, a: Any, b: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            other = _as_vector(context, builder, arguments[1], b, a)
+            return call(builder, f"{a.sign}{name}.sat.{a.suffix}", a.llvm, arguments[0], other)
 
-    return a(a, b), emit
+        return a(a, b), emit
+
+    return saturated
+
+
+saturated_sum, saturated_difference = _saturated("add"), _saturated("sub")
 
 
 def _count(name: str, *options: Any) -> Any:

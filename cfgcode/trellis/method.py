@@ -43,7 +43,7 @@ class Viterbi(Method):
         most = min(_PIECE_VALUES // self.grammar.length, _CALL_STATES // (frame.steps << frame.memory))
         return max(most - most % group, group)
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         frame, count, llrs = self.grammar.frame, len(values), values
         assert frame is not None
         length = frame.steps * len(frame.taps)

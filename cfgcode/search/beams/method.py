@@ -5,8 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from cfgcode.arrays import Floats
+from cfgcode.arrays import Bits, Floats, costs_of
+from cfgcode.chart.charts import MinPlus
 from cfgcode.chart.running import leaf_costs
+from cfgcode.chart.timing import parse_time
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.threads import interruptibly
 from cfgcode.method import TIE, Found, Method, Task
@@ -70,6 +72,12 @@ class BeamSearch(Method):
             return math.inf
         return _CALL_TIME / words + _BIT_TIME * self.grammar.length * len(self._passes.joins)
 
+    def hard_cost(self, words: int) -> float:
+        """A beam may have to widen toward the whole chart."""
+        return math.sqrt(
+            self.cost(words) * max(self.cost(words), parse_time(self.grammar, words, MinPlus.lanes()) / words)
+        )
+
     def piece(self, task: Task) -> int:
         return 32
 
@@ -77,10 +85,12 @@ class BeamSearch(Method):
     def _passes(self) -> Passes | None:
         return self.grammar.derived(plan_passes)
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         count, reader, passes = len(values), self.grammar.derived(SiteReader), self._passes
         assert passes is not None
         best, costs, floors = reader.first.repeat(count, axis=0), np.full(count, np.inf), np.zeros(count)
+        unbeaten = np.full(count, start is not None)
+        costs = costs if start is None else costs_of(start, values)
         operations, rounds = np.zeros(count, np.int64), np.zeros(count, np.int64)
         waiting = list(range(count))
         for width, *capacity in self.grammar.derived(_beams, self.memory):
@@ -90,16 +100,18 @@ class BeamSearch(Method):
                 forest.tally[:] = costs[word] * TIE, math.inf, 0
                 parse = partial(beam_parse, passes, forest, values[word], budget)
                 if (cost := interruptibly(parse, forest.edges.shape[1] > _SLOW_EDGES)) < math.inf:
-                    best[word], costs[word] = forest.sites[:, f.CHOSEN], cost
+                    best[word], costs[word], unbeaten[word] = forest.sites[:, f.CHOSEN], cost, False
                 floors[word] = max(floors[word], forest.tally[f.DROPPED])
                 operations[word] += int(forest.tally[f.OPERATIONS])
                 rounds[word] += 1
             unproved = floors < costs * TIE
             if not (waiting := np.flatnonzero(unproved & (operations < task.budget)).tolist()):
                 break
-        words = reader.words(best)
+        words = (
+            reader.words(best) if start is None else np.where(unbeaten[:, None], start, reader.words(best))
+        )
         if (wordless := np.isinf(costs)).any():  # no beam ended in a codeword, so these have the first of all
             costs[wordless] = leaf_costs(self.grammar, values[wordless], words[wordless]).sum(axis=1)
         gaps = np.subtract(costs, floors, out=np.zeros(count), where=unproved & (floors < costs))
-        choices = reader.choices(best) if task.with_messages else None
+        choices = reader.choices(best) if task.with_messages and not unbeaten.any() else None
         return Found(words, choices, costs, operations, rounds, gaps)

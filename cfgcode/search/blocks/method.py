@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 
-from cfgcode.arrays import Floats
+from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.charts import Quantised
 from cfgcode.chart.cosets import has_cosets
 from cfgcode.chart.running import fits
@@ -42,12 +42,12 @@ class BlockSearch(Method):
     def piece(self, task: Task) -> int:
         return max(32, _PIECE_VALUES // self.grammar.length)
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         # A stage is a small part of the budget too, if so small a plan exists.
         plan = self._within(task.budget // 32) if task.last else None
         assert self._plan is not None
         lanes = max(1, Quantised.lanes() // task.words)
-        return Rounds(plan or self._plan, values, lanes, task.budget, self.memory).finish()
+        return Rounds(plan or self._plan, values, lanes, task.budget, self.memory).finish(start)
 
     def _within(self, operations: int) -> Plan | None:
         """The plan with the largest stages allowed, as they give the best bounds."""

@@ -6,7 +6,7 @@ codewords, and each round opens more than the last.
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.arrays import Bits, Floats, Ints, costs_of
 from cfgcode.chart import lowering
 from cfgcode.chart.charts import MinPlus, Quantised
 from cfgcode.chart.cosets import flipped
@@ -36,7 +36,9 @@ class Rounds:
         self.operations, self.rounds = np.zeros(count, np.int64), np.zeros(count, np.int64)
         self.whole, self.units = quantised(llrs, finite_sums(llrs))
 
-    def finish(self) -> Found:
+    def finish(self, start: Bits | None) -> Found:
+        if start is not None:
+            self.best, self.costs = start.copy(), costs_of(start, self.llrs)
         first = self._bound(
             0, np.arange(len(self.llrs)), np.tile(np.packbits(self.plan.base), (len(self.llrs), 1))
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Floats
+from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.running import leaf_costs
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Computed
@@ -59,7 +59,7 @@ class CoarseToFine(Method):
     def piece(self, task: Task) -> int:
         return 1
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         partitions, count = self._start(values[0]), 0
         for count, bound in enumerate(iterations(partitions), 1):
             if partitions.operations > task.budget or partitions.bytes > self.memory or bound == np.inf:

@@ -18,11 +18,12 @@ It is exact because no coarse cost is more than the real one. The chart is in by
 bounds stay bounds, and every codeword is costed in float64. If N patterns of the free and kept bits lie under
 the threshold, the work is about √N, and a histogram gives N beforehand.
 
-    method                 the method, lists, and equal columns; `form` has a code's tables
+    method                 the method, and lists; `form` has a code's tables
     words                  the kernel, over a `workspace`
     rounds                 the search of one word
     pivots, planning       choosing pivots (after `sorting`), and what a round will cost
     filling, descent       the chart, and the walk through it
     candidates             real codewords
+    statistics             ordered statistics on another decoder's beliefs
     sums                   bounds on the posterior
 """

@@ -120,6 +120,17 @@ def fill_list(work: Workspace) -> None:
         keep(work, count)
 
 
+@inlined
+def try_start(work: Workspace) -> None:
+    """Offer the codeword that another method found."""
+    rows, count = PLANE * work.planes, 0
+    for rank in range(work.length):
+        bit = work.order[rank]
+        if work.places[rank] >= rows and work.start[bit] != work.hard[bit]:
+            work.pattern[count], count = work.places[rank] - rows, count + 1
+    offer(work, count)
+
+
 @helper
 def try_singles(work: Workspace) -> None:
     """Ordered-statistics decoding of order 1."""

@@ -9,15 +9,16 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Bits, Floats, as_floats
+from cfgcode.arrays import Bits, Floats, as_floats, costs_of
 from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.threads import checkpoint, interruptibly
-from cfgcode.method import SHORTCUT_BUDGET, Found, Method, Shortcut, Task
+from cfgcode.method import SHORTCUT_BUDGET, Found, GeneralSearch, Method, Shortcut, Task
+from cfgcode.search.merging import Merger, merger_of
 from cfgcode.search.punctured import words as w
 from cfgcode.search.punctured.form import Form
-from cfgcode.search.punctured.merging import Merger
 from cfgcode.search.punctured.planning import NARROWEST, arranging_cost
+from cfgcode.search.punctured.statistics import reprocess
 from cfgcode.search.punctured.sums import bracket
 from cfgcode.search.punctured.workspace import Workspace
 
@@ -33,7 +34,7 @@ class _Rows(NamedTuple):
     reports: Floats
 
 
-class PuncturedSearch(Method):
+class PuncturedSearch(GeneralSearch):
     """With `wanted` above 1 it finds so many codewords for each word, best first."""
 
     needs_tree, speed = False, 50.0
@@ -44,10 +45,10 @@ class PuncturedSearch(Method):
 
     @property
     def applies(self) -> bool:
-        return self.cost(1) < math.inf and self.grammar.derived(_tables) is not None
+        return self.cost(1) < math.inf and self.grammar.derived(merger_of) is not None
 
     def cost(self, words: int) -> float:
-        if self.grammar.length > limits.MATRIX_SIDE or not self.grammar.llr_leaves or self.grammar.weighted:
+        if self.grammar.length > limits.MATRIX_SIDE:
             return math.inf
         length, dimension = self.grammar.length, self.grammar.dimension
         return 200 + 2 * float(arranging_cost.py_func(length, dimension, length - dimension)) / self.speed  # type: ignore[attr-defined]
@@ -57,17 +58,20 @@ class PuncturedSearch(Method):
         values = _PIECE_VALUES if self._form.has_messages else 8 * _PIECE_VALUES
         return max(1, values // self.grammar.length // self._wanted)
 
-    def run(self, values: Floats, task: Task) -> Found:
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         """Quick calls come first, and the few words that need more are searched again off the main thread."""
         llrs, quick = self._merger.merged(values), task.budget <= SHORTCUT_BUDGET
+        start = None if start is None else self._merger.narrowed(start)
+        first = task._replace(budget=min(task.budget, SHORTCUT_BUDGET), last=task.last and quick)
         with self._workspace(_QUICK_CHART) as work:
-            found = self._decode(work, llrs, min(task.budget, SHORTCUT_BUDGET), task.last and quick)
+            found = self._decode(work, llrs, first, start)
         hard = found.reports[self._wanted - 1 :: self._wanted, w.GAP].nonzero()[0]
         if len(hard) and not quick:
             rows = (self._wanted * hard[:, None] + np.arange(self._wanted)).ravel()
             spent = found.reports[rows, w.OPERATIONS]
             with self._workspace(_LARGEST_CHART) as work:
-                again = self._decode(work, llrs[hard], task.budget - SHORTCUT_BUDGET, task.last)
+                rest = task._replace(budget=task.budget - SHORTCUT_BUDGET)
+                again = self._decode(work, llrs[hard], rest, found.codewords[self._wanted * hard])
             again.reports[:, w.OPERATIONS] += spent
             found.codewords[rows], found.messages[rows], found.reports[rows] = again
         codewords, messages, reports = found
@@ -96,8 +100,23 @@ class PuncturedSearch(Method):
 
         return decode
 
+    def listing(self, count: int) -> Method:
+        return PuncturedSearch(self.grammar, self.memory, count)
+
+    def ordered_statistics(self, llrs: Floats, beliefs: Floats) -> Bits:
+        """The best codeword near any row of `beliefs`. All are in terms of the merged bits.
+
+        If any codeword agrees with all the infinite LLRs, this one does.
+        """
+        certain, words = np.isinf(llrs), np.empty(beliefs.shape, np.uint8)
+        finite = (llrs / np.abs(llrs[~certain]).max(initial=1e-300)).clip(-2 * len(llrs), 2 * len(llrs))
+        with self._workspace(_QUICK_CHART) as work:
+            for row, word in zip(np.where(certain, llrs, beliefs), words):
+                checkpoint()
+                reprocess(work.address, np.ascontiguousarray(row), finite, word)
+        return np.asarray(words[costs_of(words, finite).argmin()])
+
     def posterior_bounds(self, values: Floats, costs: Floats, tolerance: float, budget: int) -> Floats:
-        """For each word, an interval that holds the posterior of a codeword that has the given cost."""
         llrs, bounds = self._merger.merged(values), np.empty((len(values), 2))
         costs = costs - self._merger.unavoidable(values)
         with self._workspace(_LARGEST_CHART) as work:
@@ -108,13 +127,17 @@ class PuncturedSearch(Method):
                 )
         return bounds
 
-    def _decode(self, work: Workspace, llrs: Floats, budget: int, last: bool) -> _Rows:
+    def _decode(self, work: Workspace, llrs: Floats, task: Task, start: Bits | None) -> _Rows:
         form, rows, done = self._form, len(llrs) * self._wanted, 0
         found = _Rows(
             np.empty((rows, form.length), np.uint8),
             np.empty((rows, form.dimension), np.uint8),
             np.empty((rows, w.REPORT)),
         )
+        budget, last = task.budget, task.last and not task.guessed
+        work.has_start, work.guessed = start is not None, task.guessed
+        if start is not None:
+            found.codewords[:: self._wanted] = start
         flat = found.codewords.ravel(), found.messages.ravel(), found.reports.ravel()
         slow = budget > SHORTCUT_BUDGET or (last and form.dimension**2 * form.length > 2**28)
         while done < len(llrs):
@@ -130,11 +153,11 @@ class PuncturedSearch(Method):
 
     @cached_property
     def _merger(self) -> Merger:
-        return self.grammar.derived(_tables)[0]  # type: ignore[index]
+        return self.grammar.derived(merger_of)  # type: ignore[return-value]
 
     @cached_property
     def _form(self) -> Form:
-        return self.grammar.derived(_tables)[1]  # type: ignore[index]
+        return self.grammar.derived(_form_of)
 
     def _chart_bytes(self, most: int) -> int:
         return max(min(most, self.memory), 8 << NARROWEST)
@@ -155,10 +178,9 @@ def _stoppable(work: Workspace, call: Callable[[], T]) -> T:
     return interruptibly(call, True, partial(setattr, work, "budget", -math.inf))
 
 
-def _tables(grammar: Grammar) -> tuple[Merger, Form] | None:
-    if (matrices := matrix_form(grammar)) is None:
-        return None
-    generator, offset, has_messages = matrices
-    merger = Merger(generator, offset)
+def _form_of(grammar: Grammar) -> Form:
+    merger, matrices = grammar.derived(merger_of), matrix_form(grammar)
+    assert merger
+    assert matrices
     distance = grammar.assured_distance if merger.idle else 1
-    return merger, Form(generator[:, merger.kept], merger.offset, distance, has_messages)
+    return Form(merger.generator, merger.offset, distance, matrices.has_messages)

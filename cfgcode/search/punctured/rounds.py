@@ -11,10 +11,16 @@ Where no proof can be had, random weights try other pivots, in the hope that the
 
 import math
 
-import numpy as np
-
 from cfgcode.kernels.compiling import helper, inlined
-from cfgcode.search.punctured.candidates import distance_floor, fill_list, set_goal, try_pairs, try_singles
+from cfgcode.kernels.spacing import spacing_of
+from cfgcode.search.punctured.candidates import (
+    distance_floor,
+    fill_list,
+    set_goal,
+    try_pairs,
+    try_singles,
+    try_start,
+)
 from cfgcode.search.punctured.descent import descend
 from cfgcode.search.punctured.filling import fill
 from cfgcode.search.punctured.pivots import choose_pivots, find_moves, list_bits
@@ -34,7 +40,6 @@ _LEAST_SPLIT = 2e6
 _SHARED = 0.25  # of the heaviest bits' reliability, what goes to the second side
 _HOPELESS = 300.0  # times the budget; a word whose proof looks so dear goes to the next method at once
 _OVERRUN = 5.0  # a search that takes so many times what was foreseen, and all before it, is given up
-_LEAST_SPACING = 1e-300  # float64 cannot hold a share of a much smaller one
 _LEAST_SHARE = 1 / 32  # of the budget, what a hopeless word gets
 
 
@@ -142,25 +147,12 @@ def _shuffle(work: Workspace, allowance: float) -> None:
         run(work, span, bins, 0, 0.0)
 
 
-@helper
-def _divides_all(work: Workspace, unit: float) -> bool:
-    for rank in range(work.length):
-        times = work.sorted_weights[rank] / unit
-        if work.sorted_weights[rank] < math.inf and not (
-            times < 2**20 and abs(times - np.rint(times)) <= times * 2**-51
-        ):
-            return False
-    return True
-
-
 @inlined
 def _find_spacing(work: Workspace) -> None:
-    """Hard decisions and whole numbers make every cost a multiple of one unit, so ties need no search."""
     rank = 0
     while not work.sorted_weights[rank]:  # the goal is above 0, so some weight is
         rank += 1
-    least = max(work.sorted_weights[rank], _LEAST_SPACING)
-    work.spacing = least if _divides_all(work, least) else 1.0 if _divides_all(work, 1.0) else 0.0
+    work.spacing = spacing_of(work.sorted_weights, 0, work.length, work.sorted_weights[rank])
     set_goal(work)
 
 
@@ -202,6 +194,8 @@ def _start(work: Workspace) -> None:
     work.floor = work.spacing = 0.0
     arrange(work, False)
     fill_list(work)
+    if work.has_start:
+        try_start(work)
     # Certain bits sort last, so if any codeword agrees with them all, the first does.
     work.floor = work.goal if work.goal == math.inf else 0.0
     if not _is_proved(work):
@@ -224,13 +218,15 @@ def search(work: Workspace, last_resort: bool) -> None:
         affordable = min(_LEAP * allowance, left)
         _plan_proof(work)
         trifling = allowance * _HOPELESS < work.budget  # and a better word may yet bring the proof near
-        if not last_resort and not trifling and work.needed > _HOPELESS * work.budget:
+        if not last_resort and (work.guessed or not trifling) and work.needed > _HOPELESS * work.budget:
             break
         if work.needed > _LEAST_SPLIT and affordable > _LEAST_SPLIT / 2 and _try_split(work, affordable):
             allowance *= _GROWTH
             continue
         # The further a proof is out of reach, the less of the budget a word is worth.
         needed = work.needed
+        if work.guessed and needed > _OVERRUN * left:
+            break
         worth = work.budget * max(_LEAST_SHARE, min(math.sqrt(left / needed) / 4, 1.0))
         if needed <= affordable or work.operations + allowance <= worth:
             if work.reweighted:

@@ -86,10 +86,13 @@ def decode_words(
 ) -> int:
     """Decode the words from `first` on, each to as many rows as are wanted, and return where that stopped.
 
-    Arrays are flat. It stops after the word that takes the operations past `pause`, and at a NaN with -1.
+    Arrays are flat, and a word's first row of `codewords` holds any that it starts from. It stops after the
+    word that takes the operations past `pause`, and at a NaN with -1.
     """
     work, spent = workspace_at(address), 0.0
     for word in range(first, len(llrs) // work.length):
+        if work.has_start:
+            move(work.start, 0, codewords, word * work.wanted * work.length, work.length)
         if not _decode(work, llrs, word, last_resort):
             return -1
         for rank in range(work.wanted):

@@ -35,6 +35,9 @@ class Workspace(Struct):
     first_places: Int32s  # of each bit
 
     # The word.
+    has_start: int  # 1 if each word comes with a codeword to beat
+    guessed: int  # 1 if that is so good that only a proof is worth any work
+    start: Bits
     hard: Bits
     reliabilities: Floats
     weights: Floats  # what each bit costs in the coarse grammar, where that is not its reliability

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cfgcode import gf2
-from cfgcode.arrays import Bits, Floats, Ints, signs_of
+from cfgcode.arrays import Bits, Floats, Ints, costs_of, signs_of
 from cfgcode.chart.charts import Chart, MinPlus
 from cfgcode.chart.full import FullParse
 from cfgcode.chart.lists import filled_charts
 from cfgcode.chart.program import Program
-from cfgcode.chart.running import leaf_costs
 from cfgcode.grammar.linearity import generator_of, matrix_form
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.threads import interruptibly
@@ -49,30 +48,40 @@ class Sieve(Method):
     def piece(self, task: Task) -> int:
         return self._parse.piece(task)
 
-    def run(self, values: Floats, task: Task) -> Found:
-        """Most words pass at once. Any other is the codeword of its message until a round finds a better."""
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
+        """Most words pass at once. Any other has its message's codeword, or `start`, until one is better."""
         inner, checks, code = self._parse.grammar, self._checks, self.grammar
         turned = values * signs_of(checks.inner_word)
         words, _, floors, *_ = self._parse.run(turned, task._replace(with_messages=False))
         words ^= checks.inner_word
         failed = np.flatnonzero(checks.syndromes(words))
         words[failed] = code.messages.encode(code.messages.recover(words[failed])[0])
+        costs = costs_of(words, values)
+        if start is not None:
+            better = costs_of(start, values) < costs
+            words[better], costs[better] = start[better], costs_of(start[better], values[better])
         operations, rounds = np.full(len(values), inner.operations), np.ones(len(values), np.int64)
         proved, failed = np.ones(len(values), bool), failed[floors[failed] < math.inf]
         for index, place in zip(failed, filled_charts(inner, turned[failed], MinPlus, self.memory)):
-            word, excess, steps, rounds[index] = self._sift(*place, (task.budget - inner.operations) // _STEP)
-            words[index] = words[index] if word is None else word ^ checks.inner_word
+            most = (task.budget - inner.operations) // _STEP
+            word, excess, steps, rounds[index] = self._sift(*place, most, costs[index] - floors[index])
+            if (
+                word is not None
+                and (cost := costs_of(word ^ checks.inner_word, values[index])) <= costs[index]
+            ):
+                words[index], costs[index] = word ^ checks.inner_word, cost
             proved[index], floors[index] = excess == math.inf, floors[index] + excess
             operations[index] += inner.operations + steps * _STEP
-        with np.errstate(over="ignore"):
-            costs = leaf_costs(code, values, words).sum(axis=1)
         gaps = np.subtract(costs, floors, out=np.zeros(len(costs)), where=~proved & (floors < costs))
         return Found(words, None, costs, operations, rounds, gaps)
 
     def _sift(
-        self, program: Program, chart: Chart, lane: int, most: int
+        self, program: Program, chart: Chart, lane: int, most: int, known: float
     ) -> tuple[Bits | None, float, int, int]:
-        """The best word found, the least excess of any that was missed, the steps and the rounds."""
+        """The best word found, the least excess of any that was missed, the steps and the rounds.
+
+        No round goes far past the excess of the codeword that is `known`.
+        """
         tree, (columns, inner_word) = self._parse.grammar.tree, self._checks
         walk = Walk(
             np.pad(columns, (0, tree.sites - tree.length)),
@@ -96,7 +105,7 @@ class Sieve(Method):
                 if not stride
                 else stride * (2 if taken < 2 * last else 0.5 if taken > 5 * last else 1)
             )
-            limit, last = max(beyond, limit + stride), taken
+            limit, last = max(beyond, min(limit + stride, known)), taken
         return None, floor, steps, max(rounds, 1)
 
     @cached_property

@@ -7,20 +7,25 @@ the same in every codeword is not searched at all.
 import numpy as np
 
 from cfgcode.arrays import Bits, Floats, bit_costs, signs_of
+from cfgcode.grammar.linearity import matrix_form
+from cfgcode.grammar.model import Grammar
 
 
 class Merger:
+    """`generator` and `offset` give the merged code, and `places` where each bit goes in it."""
+
     def __init__(self, generator: Bits, offset: Bits) -> None:
         numbers: dict[bytes, int] = {}
         columns = np.packbits(generator, axis=0).T
-        self._group = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in columns])
-        self._order = np.argsort(self._group, kind="stable")
-        self._starts = np.searchsorted(self._group[self._order], np.arange(len(numbers)))
-        self.kept = self._order[self._starts]  # the first bit of each group
-        self._constant = ~generator[:, self.kept].any(axis=0)  # of each group; such a group is always 0
+        self.places = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in columns])
+        self._order = np.argsort(self.places, kind="stable")
+        self._starts = np.searchsorted(self.places[self._order], np.arange(len(numbers)))
+        self._kept = self._order[self._starts]  # the first bit of each group
+        self._constant = ~generator[:, self._kept].any(axis=0)  # of each group; such a group is always 0
+        self.generator = generator[:, self._kept]
         self.idle = len(numbers) == len(columns) and not self._constant.any()
-        self.offset = offset[self.kept] * ~self._constant
-        self._inverted = offset ^ self.offset[self._group]
+        self.offset = offset[self._kept] * ~self._constant
+        self._inverted = offset ^ self.offset[self.places]
 
     def _costs(self, llrs: Floats) -> Floats:
         """What 0 and 1 cost in each group, on the last axis."""
@@ -38,6 +43,10 @@ class Merger:
         sums[np.isnan(sums)] = 0  # certain bits disagree, so `unavoidable` is infinite
         return np.ascontiguousarray(sums)
 
+    def narrowed(self, words: Bits) -> Bits:
+        """Codewords as those of the merged code."""
+        return np.ascontiguousarray((words ^ self._inverted)[:, self._kept])
+
     def unavoidable(self, llrs: Floats) -> Floats | float:
         """What every codeword pays because the bits of a group disagree."""
         if self.idle:
@@ -52,4 +61,10 @@ class Merger:
             return words, costs, gaps
         with np.errstate(over="ignore"):
             costs = costs + np.repeat(self.unavoidable(llrs), len(words) // max(len(llrs), 1))
-        return words[:, self._group] ^ self._inverted, costs, np.where(np.isinf(costs), 0.0, gaps)
+        return words[:, self.places] ^ self._inverted, costs, np.where(np.isinf(costs), 0.0, gaps)
+
+
+def merger_of(code: Grammar) -> Merger | None:
+    """None unless the code is linear or a coset, and its LLRs are all that a word costs."""
+    form = matrix_form(code) if code.llr_leaves and not code.weighted else None
+    return form and Merger(form.generator, form.offset)

@@ -1,0 +1,104 @@
+"""The first codeword, by belief propagation. On trellises that is turbo decoding."""
+
+import math
+
+import numpy as np
+
+from cfgcode.arrays import Flags
+from cfgcode.kernels.compiling import helper, inlined, kernel
+from cfgcode.kernels.scalars import either
+from cfgcode.kernels.vectors import converted, load, store
+from cfgcode.search.priced.checks import believe_checks, passing_lanes
+from cfgcode.search.priced.lanes import busy_lanes, clear, cost_of_differing, offer
+from cfgcode.search.priced.trellises import sweep_trellises
+from cfgcode.search.priced.workspace import DEAREST, IDLE, TYPICAL, WIDTH, Workspace, workspace_at
+
+_SUMMED_SWEEPS = 10  # later beliefs swing to and fro, and say less of where the errors are
+
+
+@helper
+def _typical_size(work: Workspace, word: int) -> float:
+    """The mean size of a word's LLRs, leaving out erasures and any that dwarf the rest."""
+    limit = mean = math.inf
+    for _ in range(8):
+        total, count, greatest = 0.0, 0, 0.0
+        for index in range(word * work.length, (word + 1) * work.length):
+            size = either(abs(work.llrs[index]) < limit, abs(work.llrs[index]), 0.0)
+            total, count, greatest = total + size, count + (size > 0), max(greatest, size)
+        mean = total / max(count, 1)
+        if greatest <= 5 * mean:
+            break
+        limit = 2 * mean
+    return mean if 0 < mean < math.inf else 1.0
+
+
+@helper
+def _load(work: Workspace, lane: int, word: int, noise: float) -> None:
+    """`noise` is the most that is added to an LLR, as a share of a typical one."""
+    work.words[lane], work.ages[lane] = word, 0
+    typical, random = _typical_size(work, word), work.sweeps[word] + lane
+    for bit in range(work.length):
+        random = random * 6364136223846793005 + 1442695040888963407
+        value = cost_of_differing(work, word * work.length + bit) / typical + noise * (random >> 48) / 2**15
+        work.reduced[bit * WIDTH + lane] = int(max(min(value * TYPICAL, DEAREST), -DEAREST))
+    for bit in range(work.length, work.bits):
+        work.reduced[bit * WIDTH + lane] = 0
+
+
+@inlined
+def _sweep(work: Workspace, lanes: int) -> int:
+    """Returns those of some lanes that then hold a codeword."""
+    believe_checks(work)
+    sweep_trellises(work, True)
+    return passing_lanes(work, lanes)
+
+
+@kernel
+def guess(address: int, sweeps: int, settled: Flags) -> None:
+    """Each word gets a lane, until its beliefs have `settled` on a codeword or so many sweeps have passed."""
+    work, waiting = workspace_at(address), len(settled)
+    while True:
+        fresh = 0
+        for lane in range(WIDTH):
+            if work.words[lane] == IDLE and waiting:
+                waiting, fresh = waiting - 1, fresh | 1 << lane
+                _load(work, lane, waiting, 0.0)
+        clear(work.prices, work.edges, fresh)
+        busy = busy_lanes(work)
+        if not busy:
+            return
+        found = _sweep(work, busy)
+        for lane in range(WIDTH):
+            word, work.ages[lane] = work.words[lane], work.ages[lane] + 1
+            if found >> lane & 1:
+                offer(work, lane)
+                settled[word] = True
+            if word != IDLE and (found >> lane & 1 or work.ages[lane] == sweeps):
+                work.sweeps[word] += work.ages[lane]
+                work.words[lane] = IDLE
+
+
+@kernel
+def guess_again(address: int, word: int, sweeps: int, noise: float) -> bool:
+    """Try one word in all lanes, each with more noise of its own. Returns whether any settled on a codeword.
+
+    The lanes' first beliefs are summed. They are relative to the codeword that was best before.
+    """
+    work = workspace_at(address)
+    for lane in range(WIDTH):
+        _load(work, lane, word, noise * (lane / WIDTH) ** 0.5)
+    clear(work.prices, work.edges, -1)
+    found = 0
+    for sweep in range(sweeps):
+        found = _sweep(work, busy_lanes(work))
+        work.sweeps[word] += WIDTH
+        for row in range(0, work.length * WIDTH if sweep < _SUMMED_SWEEPS else 0, WIDTH):
+            beliefs = converted(load(work.reduced, row, WIDTH), np.float32)
+            store(work.beliefs, row, beliefs + load(work.beliefs, row, WIDTH) if sweep else beliefs)
+        if found:
+            break
+    for lane in range(WIDTH):
+        if found >> lane & 1 and offer(work, lane):
+            found = 1 << lane  # the other lanes' signs are relative to the word that this has replaced
+        work.words[lane] = IDLE
+    return found != 0

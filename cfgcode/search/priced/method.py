@@ -1,0 +1,127 @@
+"""The priced search as a method."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from cfgcode import limits
+from cfgcode.arrays import Bits, Floats, as_floats, costs_of, signs_of
+from cfgcode.grammar.model import Grammar
+from cfgcode.kernels.threads import checkpoint
+from cfgcode.method import Found, Method, Task
+from cfgcode.search.merging import Merger, merger_of
+from cfgcode.search.priced.graph import Graph
+from cfgcode.search.priced.guessing import guess, guess_again
+from cfgcode.search.priced.rounds import search_in_rounds
+from cfgcode.search.priced.sparse import find_checks
+from cfgcode.search.priced.tables import workspace_for
+from cfgcode.search.priced.workspace import MOST_BITS, MOST_EDGES, WIDTH, Workspace
+from cfgcode.search.punctured.method import PuncturedSearch
+
+_FEWEST_CHECKS = 65  # with fewer, the punctured search is quicker at any noise
+_MOST_LACKING = 32  # checks that are no part
+_EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
+_FIRST_SWEEPS, _LATER_SWEEPS = 24, 60  # of belief propagation
+_NOISE = 0.5
+_STATISTICS_TIME = 10**7  # nanoseconds for a word
+_PIECE_VALUES = 2**19
+_LEAST_PIECES = 4  # so that a few threads can share a small batch
+
+
+class PricedSearch(Method):
+    needs_tree, speed, guesses, shares_lanes = False, 50.0, True, True
+
+    def __init__(self, grammar: Grammar, memory: int) -> None:
+        super().__init__(grammar, memory)
+        self._spare = list[Workspace]()
+
+    @property
+    def applies(self) -> bool:
+        return self.grammar.length - self.grammar.dimension >= _FEWEST_CHECKS and self._graph is not None
+
+    def cost(self, words: int) -> float:
+        if self._graph is None or not self.applies:
+            return math.inf
+        return _EASY_SWEEPS * self._graph.sweep_cost * max(WIDTH / words, 1) / self.speed + 1e5 / words
+
+    def hard_cost(self, words: int) -> float:
+        return self.cost(words) + (_HARD_SWEEPS * self._graph.sweep_cost / self.speed if self._graph else 0)
+
+    def piece(self, task: Task) -> int:
+        values = min(_PIECE_VALUES, self.memory // 32)
+        return max(min(values // self.grammar.length, task.words // _LEAST_PIECES), 1)
+
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
+        graph, merger, count = self._graph, self._merger, len(values)
+        assert graph is not None
+        try:
+            work = self._spare.pop()
+        except IndexError:
+            work = workspace_for(graph)
+        work.llrs = llrs = merger.merged(as_floats(values, "received"))
+        work.best = best = np.tile(merger.offset, (count, 1)) if start is None else merger.narrowed(start)
+        work.costs = costs = np.full(count, np.inf) if start is None else costs_of(best, llrs)
+        work.floors, work.ceilings = np.zeros((2, count))
+        work.sweeps, work.deadlines, work.queue = np.zeros((3, count), np.int64)
+        if start is None or not task.guessed:
+            self._guess(work)
+        rounds = search_in_rounds(work, task.budget, graph.sweep_cost)
+        gaps = np.subtract(costs, work.floors, out=np.zeros(count), where=work.floors < costs)
+        operations = work.sweeps * graph.sweep_cost
+        self._spare.append(work)
+        leaves, costs, gaps = merger.restored(values, best, costs, gaps)
+        return Found(leaves, None, costs, operations, rounds, gaps)
+
+    def _guess(self, work: Workspace) -> None:
+        """Belief propagation; where it fails, the same with a little noise; and then ordered statistics."""
+        settled = np.zeros(len(work.costs), bool)
+        guess(work.address, _FIRST_SWEEPS, settled)
+        for word in np.flatnonzero(~settled | (work.costs == np.inf)):
+            checkpoint()
+            signs, llrs = signs_of(work.best[word]), work.llrs[word]
+            if guess_again(work.address, word, _LATER_SWEEPS, _NOISE) and work.costs[word] < np.inf:
+                continue
+            beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[: self._orders] * signs
+            codeword = self._general.ordered_statistics(llrs, beliefs)
+            if (cost := costs_of(codeword, llrs)) <= work.costs[word]:
+                work.best[word], work.costs[word] = codeword, cost
+            if np.isinf(llrs[codeword != (llrs < 0)]).any() and work.costs[word] == np.inf:
+                work.floors[word] = np.inf  # no codeword agrees with all the certain bits
+
+    @cached_property
+    def _general(self) -> PuncturedSearch:
+        return self.grammar.derived(PuncturedSearch, self.memory)
+
+    @cached_property
+    def _orders(self) -> int:
+        """How many lanes' beliefs are given to ordered statistics."""
+        return min(max(int(_STATISTICS_TIME / self._general.cost(1)), 2), 16)
+
+    @cached_property
+    def _graph(self) -> Graph | None:
+        return self.grammar.derived(_graph_of)
+
+    @cached_property
+    def _merger(self) -> Merger:
+        return self.grammar.derived(merger_of)  # type: ignore[return-value]
+
+
+def _graph_of(code: Grammar) -> Graph | None:
+    """A bare matrix is looked into for sparse checks. A code that was made some other way has none."""
+    bare = code.deferred and code.assured_distance == 1 and not code.inner
+    if (
+        not (code.parts or bare)
+        or code.length > limits.MATRIX_SIDE
+        or not (merger := code.derived(merger_of))
+    ):
+        return None
+    graph = code.parts and _usable(Graph(code.parts, merger.places, merger.generator))
+    if not graph and bare and (parts := find_checks(merger.generator)):
+        return _usable(Graph(parts, parts.sent, merger.generator))
+    return graph
+
+
+def _usable(graph: Graph) -> Graph | None:
+    fits = graph.bits <= MOST_BITS and 0 < graph.edges <= MOST_EDGES
+    return graph if fits and len(graph.lacking) <= _MOST_LACKING else None
