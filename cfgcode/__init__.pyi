@@ -7,8 +7,10 @@ from .channels.memoryless import BAC, BEC, BSC, LLR, OOK, Hard, Probability, Sof
 from .channels.names import channel
 from .codes.classic import bch, golay, hamming, reed_solomon, repetition
 from .codes.convolutional import convolutional
+from .codes.downlink import nr_downlink
 from .codes.linear import from_generator, from_parity_check
-from .codes.modifiers import extend, invert, puncture, shorten, with_crc
+from .codes.lte import lte_downlink
+from .codes.modifiers import extend, invert, puncture, select, shorten, with_crc
 from .codes.parity import parity
 from .codes.polar import pac, polar
 from .codes.polynomial import crc, cyclic, quadratic_residue
@@ -84,6 +86,8 @@ __all__ = [
     "invert",
     "k_best",
     "load",
+    "lte_downlink",
+    "nr_downlink",
     "nr_uplink",
     "pac",
     "parity",
@@ -99,6 +103,7 @@ __all__ = [
     "repetition",
     "sample",
     "save",
+    "select",
     "shorten",
     "simulate",
     "squaring",

@@ -18,7 +18,8 @@ from cfgcode.codes.reed_muller import reed_muller
 from cfgcode.codes.trees import Layout, cheapest_layout
 from cfgcode.errors import InputError
 from cfgcode.grammar.linearity import is_linear, matrix_form
-from cfgcode.grammar.model import Deferred, Grammar, Origin
+from cfgcode.grammar.model import Deferred, Grammar
+from cfgcode.grammar.origins import Origin
 from cfgcode.grammar.parts import Parts
 from cfgcode.grammar.rewiring import rewired
 
@@ -109,36 +110,39 @@ def shifted(code: Grammar, word: Bits) -> Grammar:
     """The code with a word added to each of its own."""
     if not word.any():
         return code
-    base, sent, inverted = code.origin or (code, np.arange(code.length), np.zeros_like(word))
-    moved = Grammar(_Shifted(code.deferred, word)) if code.deferred else _shifted_tree(code, word)
+    origin, moved = Origin.of(code), rewired_lazily(code, np.arange(code.length), word)
     return attrs.evolve(
         moved,
         name=code.name,
         generator=code.generator,
         offset=None if code.generator is None else word if code.offset is None else word ^ code.offset,
-        origin=Origin(base, sent, inverted ^ word),
+        origin=Origin(origin.code, origin.sent, origin.inverted ^ word),
         proved_distance=code.proved_distance,
         designed_distance=code.designed_distance,
         parts=code.parts,
     )
 
 
-def _shifted_tree(code: Grammar, word: Bits) -> Grammar:
-    return rewired(code, np.ones(len(word), bool), word)
+def rewired_lazily(code: Grammar, sent: Ints, inverted: Bits) -> Grammar:
+    """As `rewired`, but a tree that was put off stays so. The caller adds the generator."""
+    if code.deferred:
+        return Grammar(_Rewired(code.deferred, sent, inverted))
+    return rewired(code, sent, inverted)
 
 
 @attrs.frozen(eq=False, slots=False)
-class _Shifted(Deferred):
+class _Rewired(Deferred):
     search: Deferred
-    word: Bits
+    sent: Ints
+    inverted: Bits
 
     @cached_property
     def grammar(self) -> Grammar:
-        return _shifted_tree(self.search.grammar, self.word)
+        return rewired(self.search.grammar, self.sent, self.inverted)
 
     @cached_property
     def first_try(self) -> Grammar | None:
-        return self.search.first_try and _shifted_tree(self.search.first_try, self.word)
+        return self.search.first_try and rewired(self.search.first_try, self.sent, self.inverted)
 
     @property
     def promising(self) -> bool:
@@ -206,7 +210,7 @@ def balanced_grammar(generator: Bits, offset: Bits) -> Grammar:
     """Codes of one length then have the same tree. The messages are not the generator's."""
     checks = gf2.minimal_spans(gf2.pack(null_space(generator)))
     layout = Layout(0, np.arange(len(offset)), checks, lambda start, stop: (start + stop + 1) // 2)
-    return _shifted_tree(_on(layout), offset)
+    return rewired(_on(layout), layout.order, offset)
 
 
 def _on(layout: Layout) -> Grammar:

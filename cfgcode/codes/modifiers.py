@@ -9,13 +9,12 @@ from cfgcode.arrays import Bits, as_bits, as_count
 from cfgcode.cfg.reading import from_rules
 from cfgcode.codes.linear import named, shifted, with_parity
 from cfgcode.codes.polynomial import Crc
-from cfgcode.codes.positions import as_positions, positions_text
+from cfgcode.codes.positions import as_positions, as_sequence, positions_text
+from cfgcode.codes.selection import selected
 from cfgcode.errors import InputError
-from cfgcode.grammar.ambiguity import find_ambiguity
 from cfgcode.grammar.linearity import Matrices, matrix_form
 from cfgcode.grammar.messages import all_words
-from cfgcode.grammar.model import Grammar, Origin
-from cfgcode.grammar.rewiring import SAME_WORD, rewired
+from cfgcode.grammar.model import Grammar
 
 _MOST_LISTED = 2**14  # words of a code that is not linear, where each must be made anew
 
@@ -37,28 +36,30 @@ def invert(code: Grammar, pattern: ArrayLike | str) -> Grammar:
 
 
 def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
-    """Drop the bits at some `positions`, counted from 0. Messages stay as they are."""
-    dropped, kept = as_positions(positions, _checked(code).length), np.ones(code.length, bool)
-    kept[dropped], distance = False, code.assured_distance - len(dropped)
-    matrices = matrix_form(code) if code.length <= limits.MATRIX_SIDE else None
-    if not kept.any() or (matrices and gf2.Echelon(gf2.pack(matrices.generator[:, kept])).relations):
-        raise InputError(SAME_WORD)
-    if matrices and code.deferred:
-        shorter = named(matrices.generator[:, kept], "", 1, matrices.offset[kept])
-    else:
-        shorter = rewired(code, kept, np.zeros(code.length, np.uint8))
-        if matrices and code.generator is not None:
-            shorter = attrs.evolve(shorter, generator=code.generator[:, kept], offset=matrices.offset[kept])
-        elif not matrices and distance < 1 and find_ambiguity(shorter.nodes):
-            raise InputError(SAME_WORD)
-    base, sent, inverted = code.origin or (code, np.arange(code.length), np.zeros(code.length, np.uint8))
-    return attrs.evolve(
-        shorter,
-        name=f"{code.name}+puncture:{positions_text(dropped, ',')}",
-        origin=Origin(base, sent[kept], inverted[kept]),
-        designed_distance=max(distance, 1),
-        parts=code.parts and code.parts.selected(np.flatnonzero(kept)),
-    )
+    """Drop the bits of a `code` at some `positions`, counted from 0. Messages stay as they are.
+
+    >>> import cfgcode
+    >>> puncture(cfgcode.repetition(5), [0, 3]).encode([1])
+    array([1, 1, 1], dtype=uint8)
+    """
+    dropped = as_positions(positions, _checked(code).length)
+    name = f"{code.name}+puncture:{positions_text(dropped, ',')}"
+    return selected(code, np.delete(np.arange(code.length), dropped), name)
+
+
+def select(code: Grammar, positions: ArrayLike) -> Grammar:
+    """Send the bits of a `code` at these `positions`, counted from 0, in the order given.
+
+    A position may come any number of times, so this permutes, repeats and punctures. Messages stay as they
+    are, and the new code is decoded as fast as the old.
+
+    >>> import cfgcode
+    >>> code = cfgcode.from_generator([[1, 0, 1], [0, 1, 1]])
+    >>> code.encode([1, 0]), select(code, [1, 2, 2, 0]).encode([1, 0])
+    (array([1, 0, 1], dtype=uint8), array([0, 1, 1, 1], dtype=uint8))
+    """
+    sent = as_sequence(positions, _checked(code).length)
+    return selected(code, sent, f"{code.name}+select:{positions_text(sent, ',')}")
 
 
 def extend(code: Grammar) -> Grammar:
@@ -116,7 +117,9 @@ def _left_after(bits: int, code: Grammar) -> int:
 
 def _linear(code: Grammar) -> Matrices | None:
     if code.weighted:
-        raise InputError(f"{code.name} is weighted, and only puncture and invert keep weights. Remove them.")
+        raise InputError(
+            f"{code.name} is weighted, and only puncture, select and invert keep weights. Remove them."
+        )
     matrices = matrix_form(code)
     return matrices if matrices and matrices.has_messages else None
 

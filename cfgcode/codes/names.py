@@ -8,6 +8,8 @@ from typing import Any
 from cfgcode.codes import modifiers, standards
 from cfgcode.codes.classic import bch, golay, hamming, reed_solomon, repetition
 from cfgcode.codes.convolutional import frames_of
+from cfgcode.codes.downlink import nr_downlink
+from cfgcode.codes.lte import lte_downlink
 from cfgcode.codes.parity import parity
 from cfgcode.codes.polar import pac, polar
 from cfgcode.codes.polynomial import crc, cyclic, quadratic_residue
@@ -26,6 +28,13 @@ _BASED = "0o[0-7]{1,3000}|0b[01]{1,9000}|0x[0-9a-f]{1,3000}"
 def _polynomial(text: str) -> int:
     if not re.fullmatch(f"{_BASED}|0", text):
         raise InputError(f"'{text[:40]}' must be a number that starts with its base: 0x, 0o or 0b.")
+    return int(text, 0)
+
+
+def _number(text: str) -> int:
+    """Decimal, or in the base that it names. A leading 0 is more likely hexadecimal that has lost its 0x."""
+    if not re.fullmatch(f"{_BASED}|0|[1-9][0-9]{{0,99}}", text):
+        raise InputError(f"'{text[:40]}' must be a decimal number, or start with its base, as 0x4601 does.")
     return int(text, 0)
 
 
@@ -108,6 +117,20 @@ KINDS: dict[str, Kind[Grammar]] = {
         pac, "pac:128,64", "polarisation-adjusted convolutional", _NK, _POSITIONS | {"taps": _polynomial}
     ),
     "nr-uplink": Kind(nr_uplink, "nr-uplink:128,64", "5G's uplink control code, with its CRC", _NK),
+    "nr-downlink": Kind(
+        nr_downlink,
+        "nr-downlink:432,40,rnti=0x4601",
+        "5G's downlink control code; without rnti, its broadcast code",
+        _NK,
+        {"rnti": _number},
+    ),
+    "lte-downlink": Kind(
+        lte_downlink,
+        "lte-downlink:144,27,mask=0x4601",
+        "LTE's downlink control and broadcast code",
+        _NK,
+        {"mask": _number},
+    ),
     "ccsds-ldpc": Kind(standards.ccsds_ldpc, "ccsds-ldpc:128,64", "CCSDS's telecommand LDPC codes", _NK),
     "ft8": Kind(standards.ft8, "ft8", "FT8's (174,77) code, with its CRC"),
     "pocsag": Kind(standards.pocsag, "pocsag", "the (32,21) code of pagers"),
@@ -121,6 +144,12 @@ MODIFIERS: dict[str, Kind[Grammar]] = {  # each is given the code first
         lambda code, *parts: modifiers.puncture(code, read_positions(parts)),
         "rm:2,6+puncture:0-3,20",
         "drops positions, counted from 0",
+        None,
+    ),
+    "select": Kind(
+        lambda code, *parts: modifiers.select(code, read_positions(parts)),
+        "hamming:7,4+select:6,0-5,2,2",
+        "sends positions in that order: permutes, repeats and drops",
         None,
     ),
     "crc": Kind(

@@ -99,6 +99,13 @@ class Crc(NamedTuple):
         return np.hstack([np.eye(bits, dtype=np.uint8), checks]), np.pad(start ^ end, (bits, 0))
 
 
+def as_mask(value: int, what: str) -> int:
+    """A number that cellular standards add to the last 16 bits of a CRC."""
+    if (mask := as_count(value, what, 0)) >> 16:
+        raise InputError(f"{what} has 16 bits, so it is at most 0xffff, not {mask:#x}.")
+    return mask
+
+
 def crc(
     width: int, polynomial: int, bits: int, *, init: int = 0, xorout: int = 0, reflect: bool | str = False
 ) -> Grammar:

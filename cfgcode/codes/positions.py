@@ -1,4 +1,4 @@
-"""Sets of positions in a word, and how names write them: 0-15,20."""
+"""Positions in a word, and how names write them: 0-15,20."""
 
 import re
 from collections.abc import Iterable
@@ -11,17 +11,22 @@ from cfgcode.arrays import Ints, as_real
 from cfgcode.errors import InputError
 
 
-def as_positions(positions: ArrayLike, length: int) -> Ints:
-    """In rising order."""
+def as_sequence(positions: ArrayLike, length: int) -> Ints:
+    """In the order given, where one may come again."""
     given = as_real(positions, "positions").ravel()
     if given.dtype.kind not in "iu" or not given.size:
         raise InputError("positions are one or more whole numbers. For a mask, give numpy.flatnonzero(mask).")
     if (outside := given[(given < 0) | (given >= length)]).size:
         raise InputError(f"positions count from 0 to {length - 1}, so there is no position {outside[0]}.")
-    distinct, counts = np.unique(given, return_counts=True)
+    return given.astype(np.int64)
+
+
+def as_positions(positions: ArrayLike, length: int) -> Ints:
+    """Distinct ones, in rising order."""
+    distinct, counts = np.unique(as_sequence(positions, length), return_counts=True)
     if counts.max() > 1:
         raise InputError(f"position {distinct[counts.argmax()]} is given twice.")
-    return distinct.astype(np.int64)
+    return distinct
 
 
 def read_positions(parts: Iterable[str]) -> list[int]:
@@ -43,5 +48,5 @@ def read_positions(parts: Iterable[str]) -> list[int]:
 
 
 def positions_text(positions: Ints, separator: str) -> str:
-    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+    runs = np.split(positions, np.flatnonzero(np.diff(positions) != 1) + 1)
     return separator.join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

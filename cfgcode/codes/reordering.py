@@ -19,8 +19,8 @@ def in_transmission_order(code: Grammar, tapped: bool) -> Grammar:
     matrices = None if code.weighted else matrix_form(code)
     if matrices is None or (tapped and not matrices.has_messages):
         raise InputError(
-            f"{_NEED}, but {code.name} has an order line, and only unweighted linear codes with linear "
-            "messages can be reordered. Write its rules in the order sent."
+            f"{_NEED}, but an order line or +select has moved those of {code.name}, and only unweighted "
+            "linear codes with linear messages can be reordered. Write its rules in the order sent."
         )
     generator, offset, _ = matrices
     return tapped_matrix(generator, offset, None) if tapped else compile_linear(generator, offset=offset)

@@ -4,45 +4,13 @@ import math
 
 import numpy as np
 
-from cfgcode import gf2
 from cfgcode.arrays import Bits, Ints, as_count
-from cfgcode.codes.linear import as_length, named
-from cfgcode.codes.polar import by_reliability, polar_parts, transformed
+from cfgcode.codes.linear import as_length
 from cfgcode.codes.polynomial import Crc
+from cfgcode.codes.rate_matching import polar_as_sent, rate_matching, require_room
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
 
-_BLOCKS = [
-    0,
-    1,
-    2,
-    4,
-    3,
-    5,
-    6,
-    7,
-    8,
-    16,
-    9,
-    17,
-    10,
-    18,
-    11,
-    19,
-    12,
-    20,
-    13,
-    21,
-    14,
-    22,
-    15,
-    23,
-    24,
-    25,
-    26,
-    28,
-]
-_BLOCKS += [27, 29, 30, 31]
 _PARITY_PERIOD = 5
 
 
@@ -59,37 +27,10 @@ def nr_uplink(length: int, dimension: int) -> Grammar:
         raise InputError("5G splits a message of this size into two segments, which is not supported.")
     check, parity_bits = (Crc.of(6, 0x21), 3) if dimension < 20 else (Crc.of(11, 0x621), 0)
     checked = dimension + check.width
-    if length < checked + parity_bits:
-        raise InputError(
-            f"the message and its checks take {checked + parity_bits} bits. The length comes first."
-        )
-    size = _mother_length(length, checked)
-    sent, usable = _rate_matching(length, checked, size)
+    require_room(length, checked + parity_bits)
+    size, sent, usable = rate_matching(length, checked, 1024)
     rows = _with_parity_bits(check.matrices(dimension)[0], usable[-checked - parity_bits :], size, length)
-    sent = sent[_triangle(length)]
-    generator = transformed(rows)[:, sent]
-    if gf2.Echelon(gf2.pack(generator)).relations:
-        raise InputError("at these sizes two messages give the same codeword. Send more bits.")
-    return named(generator, f"nr-uplink:{length},{dimension}", parts=polar_parts(rows).selected(sent))
-
-
-def _mother_length(length: int, checked: int) -> int:
-    """N [5.3.1]."""
-    above = 1 << (length - 1).bit_length()
-    for_length = above // 2 if 16 * length <= 9 * above and 16 * checked < 9 * length else above
-    return max(32, min(for_length, 1 << (8 * checked - 1).bit_length(), 1024))
-
-
-def _rate_matching(length: int, checked: int, size: int) -> tuple[Ints, Ints]:
-    """The polar code's bits that are sent, and the positions of u that stay usable, worst first [5.4.1]."""
-    order, unsent = np.arange(size).reshape(32, -1)[_BLOCKS].ravel(), max(size - length, 0)
-    if unsent and 16 * checked <= 7 * length:
-        weak = 3 * size / 4 - length / 2 if 4 * length >= 3 * size else 9 * size / 16 - length / 4
-        sent, frozen = order[unsent:], np.union1d(order[:unsent], np.arange(math.ceil(weak)))
-    else:
-        sent, frozen = np.resize(order, length), order[size - unsent :]
-    ranked = by_reliability(size)
-    return sent, ranked[~np.isin(ranked, frozen)]
+    return polar_as_sent(rows, sent[_triangle(length)], f"nr-uplink:{length},{dimension}")
 
 
 def _with_parity_bits(bits: Bits, used: Ints, size: int, length: int) -> Bits:

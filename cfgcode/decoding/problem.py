@@ -107,15 +107,19 @@ class Problem:
             self.channel.checked(self._given)  # to name the place in the whole batch, not in this piece
             raise
 
+    def channel_llrs(self, words: slice | Ints) -> Floats:
+        """The LLRs of the bits as they were sent, on a channel without memory."""
+        assert isinstance(self.channel, Memoryless)
+        return self.channel.llrs(self.received[words])
+
     def _values(self, words: slice | Ints, with_prior: bool) -> Floats:
-        received, prior = self.received[words], self._prior[words]
-        prior = prior if with_prior else np.zeros_like(prior)
+        prior = self._prior[words] if with_prior else np.zeros_like(self._prior[words])
         if isinstance(self.channel, Memoryless):
-            llrs = self.channel.llrs(received)
+            llrs = self.channel_llrs(words)
             llrs = self.origin.widened(llrs) if self.origin else llrs
             return writable(np.hstack([llrs, prior]) if self.tapped else llrs)
         assert isinstance(self.channel, Markov)
-        pairs = self.channel.costs(received)
+        pairs = self.channel.costs(received := self.received[words])
         pairs = pairs.reshape(-1, 4).T.copy()
         least = pairs.min(axis=0)
         pairs -= np.where(np.isinf(least), 0, least)

@@ -31,6 +31,9 @@ def soft_outputs(
             with np.errstate(invalid="ignore", over="ignore"):
                 llrs += values
         found[words] = llrs[:, origin.sent] * signs_of(origin.inverted) if origin else llrs[:, leaves]
+        if extrinsic and origin and origin.repeats:
+            with np.errstate(invalid="ignore", over="ignore"):
+                found[words] += origin.of_other_copies(problem.channel_llrs(words))
         found[words][impossible[words]] = 0
 
     piece = piece_for(grammar, SumProduct.lanes() if wide else 1)

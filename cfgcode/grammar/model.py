@@ -5,13 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfgcode.arrays import Bits, Floats, Ints, as_bits, as_rows, signs_of
+from cfgcode.arrays import Bits, Ints, as_bits, as_rows
 from cfgcode.errors import InputError
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
@@ -23,6 +23,7 @@ from cfgcode.grammar.messages import (
     MultipliedMessages,
     RankedMessages,
 )
+from cfgcode.grammar.origins import Origin as Origin
 from cfgcode.grammar.parts import Parts
 from cfgcode.grammar.rules import Affine, Rules
 from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node, Tree, spans, unfold, uses
@@ -48,31 +49,6 @@ class Deferred(ABC):
     @abstractmethod
     def promising(self) -> bool:
         """Whether the search might find a tree whose chart fits in memory."""
-
-
-class Origin(NamedTuple):
-    """A code with the same messages, whose words give another's when some bits are dropped or inverted.
-
-    Decoding the origin keeps whatever structure makes it fast.
-    """
-
-    code: Grammar
-    sent: Ints  # the origin's position for each bit
-    inverted: Bits
-
-    def widened(self, llrs: Floats) -> Floats:
-        """The origin's LLRs. A bit that is not sent is an erasure."""
-        turned = np.ascontiguousarray(llrs * signs_of(self.inverted))
-        if len(self.sent) == self.code.length:
-            return turned
-        wide = np.zeros((*llrs.shape[:-1], self.code.length))
-        wide[..., self.sent] = turned
-        return wide
-
-    def narrowed(self, words: Bits) -> Bits:
-        return np.asarray(
-            (words if len(self.sent) == self.code.length else words.take(self.sent, -1)) ^ self.inverted
-        )
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)

@@ -1,10 +1,10 @@
-"""A grammar's own tree and choices, with some of its bits inverted and some dropped."""
+"""A grammar's own tree and choices, with some of its bits inverted, dropped, moved or repeated."""
 
 from functools import cache
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Flags
+from cfgcode.arrays import Bits, Ints
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Affine, Rules, Table
@@ -12,11 +12,16 @@ from cfgcode.grammar.tree import BIT, EMPTY, Node, leaves
 
 SAME_WORD = "two messages would give the same codeword. Puncture less, or other positions."
 
+_TWICE = Affine(0, (1,), (1,))
+
 _Change = tuple[int, int]  # a child's state is multiplied by the first, and the second is added
 
 
-def rewired(code: Grammar, kept: Flags, inverted: Bits) -> Grammar:
-    """Both arrays go by position. The caller must see to it that words stay distinct."""
+def rewired(code: Grammar, sent: Ints, inverted: Bits) -> Grammar:
+    """The code that inverts some of these bits, and then sends those at the positions `sent`.
+
+    The caller must see to it that words stay distinct.
+    """
     tree, nodes, changed = code.tree, leaves(), cache(_changed)
 
     @cache
@@ -36,12 +41,21 @@ def rewired(code: Grammar, kept: Flags, inverted: Bits) -> Grammar:
         nodes.append(Node(changed(rules, *changes), left[0], right[0], names))
         return len(nodes) - 1
 
-    sites = [(BIT, flip) if keep else (EMPTY, 0) for keep, flip in zip(kept.tolist(), inverted.tolist())]
+    @cache
+    def copies(count: int) -> int:
+        """A node whose state is a bit, which it yields so many times."""
+        if count < 2:
+            return BIT if count else EMPTY
+        nodes.append(Node(_TWICE, copies(count // 2), copies(count - count // 2), None))
+        return len(nodes) - 1
+
+    counts = np.bincount(sent, minlength=code.length).tolist()
+    sites = [(copies(count), flip if count else 0) for count, flip in zip(counts, inverted.tolist())]
     sites.append((EMPTY, 0))
     for index, left, right in zip(tree.node.data, tree.left.data, tree.right.data):
         sites.append((branch(index, sites[left], sites[right]), 0))
-    order = code.positions
-    return Grammar(nodes, code.name, None if order is None else (np.cumsum(kept) - 1)[order[kept[order]]])
+    order = np.argsort(np.argsort(code.leaf_order)[sent], kind="stable")
+    return Grammar(nodes, code.name, None if (np.diff(order) == 1).all() else order)
 
 
 def _changed(rules: Rules, left: _Change, right: _Change) -> Rules:
