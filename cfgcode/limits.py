@@ -19,6 +19,7 @@ LISTED_BITS = 2**24
 SQUARING_LEVELS = 16
 TWIST_SIDE = 2**10
 MATRIX_SIDE = 2**13
+PART_BITS = 2**15  # that the parts of one code hold, hidden ones included
 TABLE_ENTRIES = 2**25
 NODES_DRAWN = 2_000
 STEPS_DRAWN = 2_048
