@@ -9,7 +9,7 @@ from .codes.classic import bch, golay, hamming, reed_solomon, repetition
 from .codes.convolutional import convolutional
 from .codes.downlink import nr_downlink
 from .codes.linear import from_generator, from_parity_check
-from .codes.lte import lte_downlink
+from .codes.lte import lte_downlink, lte_turbo
 from .codes.modifiers import extend, invert, puncture, select, shorten, with_crc
 from .codes.parity import parity
 from .codes.polar import pac, polar
@@ -87,6 +87,7 @@ __all__ = [
     "k_best",
     "load",
     "lte_downlink",
+    "lte_turbo",
     "nr_downlink",
     "nr_uplink",
     "pac",

@@ -9,7 +9,7 @@ from cfgcode.codes import modifiers, standards
 from cfgcode.codes.classic import bch, golay, hamming, reed_solomon, repetition
 from cfgcode.codes.convolutional import frames_of
 from cfgcode.codes.downlink import nr_downlink
-from cfgcode.codes.lte import lte_downlink
+from cfgcode.codes.lte import lte_downlink, lte_turbo
 from cfgcode.codes.parity import parity
 from cfgcode.codes.polar import pac, polar
 from cfgcode.codes.polynomial import crc, cyclic, quadratic_residue
@@ -131,6 +131,7 @@ KINDS: dict[str, Kind[Grammar]] = {
         _NK,
         {"mask": _number},
     ),
+    "lte-turbo": Kind(lte_turbo, "lte-turbo:40", "LTE's turbo code, for so many message bits", _N),
     "ccsds-ldpc": Kind(standards.ccsds_ldpc, "ccsds-ldpc:128,64", "CCSDS's telecommand LDPC codes", _NK),
     "ft8": Kind(standards.ft8, "ft8", "FT8's (174,77) code, with its CRC"),
     "pocsag": Kind(standards.pocsag, "pocsag", "the (32,21) code of pagers"),

@@ -96,7 +96,7 @@ def test_certain_copies_that_disagree_are_impossible(name):
         assert cfgcode.decode(code, llrs[1], posterior=True).posterior == 0
         assert not cfgcode.bit_llrs(code, llrs, extrinsic=True)[1].any()
     llrs[0, 3] = np.nan
-    with pytest.raises(cfgcode.InputError, match="(?i)nan"):
+    with pytest.raises(cfgcode.InputError, match=r"(?i)nan"):
         cfgcode.decode(code, llrs[0])
 
 
