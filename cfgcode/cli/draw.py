@@ -31,6 +31,12 @@ logger = logging.getLogger(__name__)
 @click.option("--word", type=click.IntRange(1), help="Which word of FILE; by default the first.")
 @click.option("--depth", type=click.IntRange(0), help="Fold the tree below this depth.")
 @options.flag("--refinement", "Draw each iteration of coarse-to-fine.")
+@click.option(
+    "--view",
+    type=click.Choice(["tree", "parts"]),
+    help="The derivation, or the bits that each part holds. By default, what suits the code.",
+)
+@click.option("--part", type=click.IntRange(0), help="Draw the derivation of this part, counted from 0.")
 def command(
     code: cfgcode.Grammar,
     file: WordFile,
@@ -41,8 +47,10 @@ def command(
     word: int | None,
     depth: int | None,
     refinement: bool,
+    view: str | None,
+    part: int | None,
 ) -> None:
-    """Draw the derivation of a decoded word, or of a message."""
+    """Draw the derivation or the parts of a decoded word, or of a message."""
     if output:
         format_of(output)
     bits, received, seen = None, None, None
@@ -65,7 +73,9 @@ def command(
             )
         if passed > 1 and word is None:
             logger.info("drawing the first of %d words. --word picks another.", passed)
-    picture = cfgcode.draw(code, received, seen, message=bits, depth=depth, refinement=refinement)
+    picture = cfgcode.draw(
+        code, received, seen, message=bits, depth=depth, refinement=refinement, view=view, part=part
+    )
     if output:
         picture.save(output)
     else:

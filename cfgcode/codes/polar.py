@@ -32,7 +32,7 @@ def polar_parts(rows: Bits) -> Parts:
     and each is in a check of three. Of the conditions on u, only those that freeze a bit are parts.
     """
     length, checks = rows.shape[1], list[Check]()
-    halves, count = [(range(length), ~rows.any(axis=0))], length
+    halves, count = [(range(length), np.asarray(~rows.any(axis=0)))], length
     while halves:
         bits, frozen = halves.pop()
         if frozen.all():

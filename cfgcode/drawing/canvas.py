@@ -7,7 +7,6 @@ from cfgcode.drawing.picture import FONT, label
 from cfgcode.drawing.view import View
 
 CHARACTER, LINE = 6.3, 12.0
-LONGEST_NAME = 28
 INK, FAINT, WRONG = "#334155", "#94a3b8", "#c2410c"
 
 _SYMBOL, _BIT, _COARSE, _UNSURE = "#e0ecff", "#ffffff", "#fde68a", "#c084fc"
@@ -24,7 +23,7 @@ def fill_of(view: View, site: int) -> str:
     """The less likely, the nearer to violet. The root of the doubt lets 1 in 100 be seen."""
     if view.is_coarse(site):
         return _COARSE
-    plain, probability = _BIT if site < view.tree.length else _SYMBOL, view.probability(site)
+    plain, probability = _BIT if site < view.code.length else _SYMBOL, view.probability(site)
     share = 0 if probability is None else min((2 * (1 - probability)) ** 0.5, 1)
     mixed = (round(a + share * (b - a)) for a, b in zip(bytes.fromhex(plain[1:]), bytes.fromhex(_UNSURE[1:])))
     return "#" + bytes(mixed).hex()
@@ -70,6 +69,23 @@ class Canvas:
         """`y` is the middle of its first line."""
         self.add(x, y + LINE / 2 * text.count("\n"), text, shape="plain", fontcolor=colour, **style)
 
+    def text_ending(self, right: float, y: float, text: str, **style: Any) -> None:
+        """One line, set flush right in a box that is wide enough in any font."""
+        width = 1.2 * text_width(text)
+        self._count += 1
+        self._graph.node(
+            f"n{self._count}",
+            label(text) + "\\r",
+            pos=f"{right - width / 2:.1f},{-y:.1f}",
+            **{"shape": "none", "width": f"{width / 72:.3f}", "height": "0.1", "fontcolor": INK} | style,
+        )
+
+    def patch(self, x: float, y: float, width: float, height: float, colour: str, **style: Any) -> None:
+        """A filled rectangle. Without an `id`, a page's pointer goes through it."""
+        size = {"width": f"{width / 72:.4f}", "height": f"{height / 72:.4f}", "fixedsize": "true"}
+        named = style if "id" in style else {"class": "mark"}
+        self.add(x, y, style="filled", fillcolor=colour, penwidth="0", **size, **named)
+
     def point(self, x: float, y: float, size: float = 0.0, **style: Any) -> str:
         return self.add(
             x,
@@ -88,7 +104,7 @@ class Canvas:
             "fillcolor": fill_of(view, site),
             "id": f"site{site}",
         }
-        if site < view.tree.length and view.corrected[site]:
+        if site < view.code.length and view.corrected[site]:
             solid = {"fillcolor": WRONG, "fontcolor": "white"}
             style |= solid if view.probability(site) is None else {"color": WRONG, "penwidth": "2.5"}
         return self.add(x, y, text, **style)
@@ -101,6 +117,7 @@ class Canvas:
 
 
 def under_bit(view: View, bit: int) -> str:
-    return "\n".join(
-        ([view.heard.texts[bit]] if view.heard else []) + [f"#{bit}"] * (view.code.positions is not None)
-    )
+    lines = [view.heard.texts[bit]] if view.heard else []
+    if view.places is not None:
+        lines.append("hidden" if view.places[bit] is None else f"#{view.places[bit]}")
+    return "\n".join(filter(None, lines))

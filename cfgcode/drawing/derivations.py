@@ -1,32 +1,38 @@
-"""Pictures of a codeword's derivation, and of how the coarse-to-fine algorithm comes to it."""
+"""Pictures of a codeword's derivation, of its parts, and of how the coarse-to-fine algorithm comes to it."""
 
 import contextlib
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cfgcode import limits
-from cfgcode.arrays import Bits, Floats, as_count, signs_of
+from cfgcode.arrays import Bits, as_count, signs_of
 from cfgcode.channels.base import ERASURE
 from cfgcode.decoding.decoder import Decoder
 from cfgcode.decoding.problem import ChannelLike, Code, Problem
 from cfgcode.drawing.canvas import Canvas
 from cfgcode.drawing.doubt import doubt_of
-from cfgcode.drawing.picture import Picture
+from cfgcode.drawing.labels import clipped
+from cfgcode.drawing.part_views import PartViews, chosen_parts
+from cfgcode.drawing.parts import add_parts, caption, holdings
+from cfgcode.drawing.picture import Picture, page_content
 from cfgcode.drawing.sites import page_data
 from cfgcode.drawing.trees import add_tree, visible
 from cfgcode.drawing.trellises import add_trellis, chain_of
-from cfgcode.drawing.view import CoarseView, Heard, View
+from cfgcode.drawing.view import CoarseView, Heard, View, places_of
 from cfgcode.errors import InputError, TooLargeError
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.origins import Origin
 from cfgcode.loading.loader import as_grammar
 
-_WIDEST = 64
+_WIDEST, _LONGEST_TITLE = 64, 80
 _LISTED, _LIST_BUDGET = 12, 10**10  # codewords that give rivals where there is no chart
 _SOFT_OPERATIONS = 2**28  # of a chart that is worth filling for the bits' probabilities alone
+_MOST_TRELLISES = 8  # in one page, where each takes far more room than a tree
 _LONGEST_WITH_DOUBT = 2**14
 
 
@@ -38,42 +44,69 @@ def draw(
     message: ArrayLike | None = None,
     depth: int | None = None,
     refinement: bool = False,
+    view: str | None = None,
+    part: int | None = None,
 ) -> Picture:
-    """The derivation of the codeword decoded from one `received` word, or of a `message`.
+    """A picture of the codeword of `code` decoded from one `received` word on `channel`, or of a `message`.
 
-    Subtrees below `depth` are folded; by default, as many as keep 64 in a row, and a chain is drawn as a
-    trellis. With `refinement`, there is a tree for each iteration of the method "coarse-to-fine".
+    The `view` "tree" is its derivation. Subtrees below `depth` are folded; by default, as many as keep 64 in
+    a row, and a chain is drawn as a trellis. With `refinement`, there is a tree for each iteration of the
+    method "coarse-to-fine".
+
+    The view "parts" shows which bits each of the code's parts holds. It is the default for a code that was
+    written as parts, or that has parts and no small tree. `part` draws the derivation of one, counted from 0.
 
     >>> "digraph" in draw("parity:8", message=[1, 1, 0, 0, 0, 1, 0]).dot
     True
+    >>> "part 1: conv:13,15" in draw("lte-turbo:40", message=[1] * 40).dot
+    True
     """
     code, depth = as_grammar(code), None if depth is None else as_count(depth, "depth", 0)
-    if message is not None and received is None and not refinement:
-        word = _only(code.encode(message))
-        return _derivation(View(_drawn(code, word), word), code.name, depth)
-    if message is not None or received is None:
+    if (message is None) == (received is None) or (refinement and received is None):
         raise InputError("give either a received word or a message to draw; a refinement needs the word.")
-    problem = Problem(code, received, channel, None)
-    _only(np.empty((problem.count, 1)))
-    if refinement:
-        return _refinement(Problem(attrs.evolve(code, origin=None), received, channel, None), depth)
-    decoder, word = Decoder(code, problem.channel), problem.received[0]
-    result = decoder.decode(word)
+    part = None if part is None else as_count(part, "part", 0)
+    parts, title = chosen_parts(code, view, part, depth, refinement), clipped(code.name, _LONGEST_TITLE)
+    if received is None:
+        word = _only(code.encode(np.asarray(message)))
+        shown = View(code, word) if parts else _view(_drawn(code, word), word, None)
+    else:
+        problem = Problem(code, received, channel, None)
+        _only(np.empty((problem.count, 1)))
+        if refinement:
+            return _refinement(Problem(attrs.evolve(code, origin=None), received, channel, None), depth)
+        shown, verdict = _decoded(problem, with_tree=not parts)
+        title += f": {verdict}"
+    if not parts:
+        return _derivation(shown, title, depth)
+    views = PartViews(shown, parts)
+    if part is None:
+        return _table(views, title)
+    if part >= len(views.parts):
+        raise InputError(f"the parts count from 0 to {len(views.parts) - 1}, so there is no part {part}.")
+    return _of_part(views, part, depth)
+
+
+def _decoded(problem: Problem, with_tree: bool) -> tuple[View, str]:
+    """The best codeword, and what a title says of it."""
+    code, decoder, heard = problem.code, Decoder(problem.code, problem.channel), _heard(problem)
+    result = decoder.decode(problem.received[0])
+    word, verdict = result.codeword, "maximum likelihood" if result.exact else "not proved"
     if result.impossible:
-        verdict = "no codeword can have given this word, so the one shown is arbitrary"
-        return _derivation(
-            View(code.as_written, result.codeword, _heard(problem)), f"{code.name}: {verdict}", depth
-        )
-    view = _with_doubt(problem, decoder, result.codeword)
-    verdict = "maximum likelihood" if result.exact else "not proved"
-    title = f"{code.name}: {verdict}, {view.corrected.sum()} corrected"
-    return _derivation(view, title + ". Violet marks doubt" * (view.probability(0) is not None), depth)
+        view = _view(code.as_written, word, heard) if with_tree else View(code, word, heard)
+        return view, "no codeword can have given this word, so the one shown is arbitrary"
+    view = _with_doubt(problem, decoder, word) if with_tree else View(code, word, heard)
+    doubt = ". Violet marks doubt" * (view.probability(0) is not None)
+    return view, f"{verdict}, {view.corrected.sum()} corrected{doubt}"
+
+
+def _view(code: Grammar, word: Bits, heard: Heard | None) -> View:
+    return View(code, word, heard, places=places_of(code))
 
 
 def _drawn(code: Grammar, word: Bits) -> Grammar:
     """A convolutional frame with a CRC is a path through the plain frame's trellis."""
-    inner = (code.origin.code if code.origin else code).inner
-    if inner and inner.frame and inner.length == code.length:
+    origin = Origin.of(code)
+    if (inner := origin.code.inner) and inner.frame and origin.in_order:
         (message,), _ = inner.messages.recover(word[None])
         if (inner.encode(message) == word).all():
             return inner
@@ -111,21 +144,23 @@ def _with_doubt(problem: Problem, decoder: Decoder, word: Bits) -> View:
     drawn = _drawn(code, word)
     own = drawn is code.as_written  # if not, its chart would ignore the CRC
     if heard and own and not problem.markov and (doubt := doubt_of(drawn, heard.llrs, probable)):
-        return View(drawn, word, heard, doubt)
-    chances: Floats | None = None
+        return View(drawn, word, heard, doubt, places=places_of(drawn))
+    chances: list[float] | None = None
     others: list[Bits] = []
     with contextlib.suppress(TooLargeError):
         if probable and code.length <= _LONGEST_WITH_DOUBT and problem.grammar.operations <= _SOFT_OPERATIONS:
-            chances = np.exp(-np.logaddexp(0, -decoder.bit_llrs(problem.received[0]) * signs_of(word)))
+            chances = np.exp(
+                -np.logaddexp(0, -decoder.bit_llrs(problem.received[0]) * signs_of(word))
+            ).tolist()
     if not problem.markov and not code.weighted and code.length <= limits.MATRIX_SIDE // 4:
         with contextlib.suppress(TooLargeError):
             listed = Decoder(code, problem.channel, budget=_LIST_BUDGET).k_best(problem.received[0], _LISTED)
             others = list(listed.codeword[~listed.impossible])
-    return View(drawn, word, heard, None, chances, others)
+    return View(drawn, word, heard, None, chances, others, places_of(drawn))
 
 
-def _derivation(view: View, title: str, depth: int | None) -> Picture:
-    steps = chain_of(view) if depth is None else None
+def _derivation(view: View, title: str, depth: int | None, as_tree: bool = False) -> Picture:
+    steps = chain_of(view) if depth is None and not as_tree else None
     shown = sum(len(step.bits) for step in steps or ())
     canvas = Canvas(
         title + f". {shown:,} of its {view.tree.length:,} bits are shown" * (0 < shown < view.tree.length)
@@ -138,6 +173,32 @@ def _derivation(view: View, title: str, depth: int | None) -> Picture:
     add_tree(canvas, view, items, 0)
     opened = [item.site for item in items if item.is_open]
     return Picture(canvas.dot, partial(page_data, title, [("", view)], None, opened))
+
+
+def _of_part(views: PartViews, index: int, depth: int | None, as_tree: bool = False) -> Picture:
+    view = views.view(index)
+    title = caption(views, index) + f", {view.corrected.sum()} corrected" * bool(view.heard)
+    return _derivation(view, title, depth, as_tree)
+
+
+def _table(views: PartViews, title: str) -> Picture:
+    canvas = Canvas(title)
+    add_parts(canvas, views)
+    return Picture(canvas.dot, partial(_page_of_parts, views, title))
+
+
+def _page_of_parts(views: PartViews, title: str, most: int) -> dict[str, Any]:
+    """The parts share the room for sites."""
+    parts = [
+        page_content(
+            _of_part(views, index, None, len(views.parts) > _MOST_TRELLISES),
+            max(most // len(views.parts), 2 * _WIDEST),
+        )
+        | {"holds": holdings(views, index)}
+        for index in range(len(views.parts))
+    ]
+    bits = list(range(views.whole.code.length))
+    return page_data(title, [("", views.whole)], bits, None, most) | {"parts": parts}
 
 
 def _refinement(problem: Problem, depth: int | None) -> Picture:
@@ -157,10 +218,10 @@ def _refinement(problem: Problem, depth: int | None) -> Picture:
             )
         )
     limits.require(len(frames), most, "the word takes {} iterations or more", "Draw a less noisy one.")
-    title = f"{code.name}: coarse to fine. 'A +3' is a super-symbol of A and 3 more."
+    title = f"{clipped(code.name, _LONGEST_TITLE)}: coarse to fine. 'A +3' is a super-symbol of A and 3 more."
     canvas, top = Canvas(title), 0.0
-    for caption, view in frames:
+    for heading, view in frames:
         items = visible(view, depth, _WIDEST // 2, limits.NODES_DRAWN // len(frames))
-        top = add_tree(canvas, view, items, top, caption) + 50
+        top = add_tree(canvas, view, items, top, heading) + 50
     opened = [item.site for item in visible(view, depth, _WIDEST, limits.NODES_DRAWN) if item.is_open]
     return Picture(canvas.dot, partial(page_data, title, frames, None, opened))

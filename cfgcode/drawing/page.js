@@ -1,23 +1,22 @@
 "use strict";
 // A *site* is a symbol or a bit. Names reach the page through textContent alone, so they are never markup.
 const $ = (selector) => document.querySelector(selector);
-const data = JSON.parse($("#data").textContent);
-const main = $("main"), svg = $("main > svg"), tip = $("#tip");
-const CHARACTER = 6.3, GAP = 12, LINE = 12, BOX = 18, LONGEST_NAME = 28;
-const isTree = data.root !== null, opened = new Set(data.opened);
+const whole = JSON.parse($("#data").textContent), parts = whole.parts ?? [];
+const main = $("main"), tip = $("#tip");
+const CHARACTER = 6.3, GAP = 12, LINE = 12, BOX = 18;
 const camera = { x: 0, y: 0, scale: 1 };
-let frame = 0, places = new Map();
+let data, svg, isTree, opened, frame, places; // of the picture on show: the whole, or one of its parts
 
 const about = (site) => data.frames[frame]?.sites[site];
 const shownChildren = (site) => (opened.has(site) ? data.children[site] : []);
 const siteAt = (event) => Number(event.target.closest("[id^=site]")?.id.slice(4));
+const partAt = (event) => Number(event.target.closest("[id^=part], [id^=caption]")?.id.replace(/\D+/, ""));
 
 // Drawing the tree
 
 function texts(site) {
-  const { name, position, under, length, bits, corrected } = about(site);
-  const text = name.length > LONGEST_NAME ? name.slice(0, LONGEST_NAME - 1) + "…" : name;
-  if (position !== null) return { text, lines: under ? under.split("\n") : [] };
+  const { label: text, bit, under, length, bits, corrected } = about(site);
+  if (bit !== null) return { text, lines: under ? under.split("\n") : [] };
   if (shownChildren(site).length) return { text, lines: [] };
   const lines = length <= 16 ? bits.match(/.{1,8}/g) : [`${length} bits`];
   return { text, lines: corrected ? [...lines, `${corrected} corrected`] : lines };
@@ -64,9 +63,9 @@ function drawTree() {
   svg.setAttribute("height", BOX + root.rise * root.height + 5 * LINE);
   const path = element("path", svg, {});
   for (const [site, { x, y, rise, text, below, lines: under }] of places) {
-    const { position, corrected, fill } = about(site), width = Math.max(BOX, CHARACTER * text.length + 6);
+    const { bit, corrected, fill } = about(site), width = Math.max(BOX, CHARACTER * text.length + 6);
     for (const child of below) lines.push(`M${x} ${y}L${child.x} ${y + rise}V${child.y}`);
-    const kind = (position === null ? "symbol" : "bit") + (corrected && !below.length ? " corrected" : "");
+    const kind = (bit === null ? "symbol" : "bit") + (corrected && !below.length ? " corrected" : "");
     const group = element("g", svg, { id: `site${site}`, class: kind, transform: `translate(${x} ${y})` });
     element("rect", group, { x: -width / 2, y: -BOX / 2, width, height: BOX, rx: below.length ? 6 : 0, fill });
     element("text", group, {}, text);
@@ -123,10 +122,10 @@ function fit() {
 
 // Pointing
 
-function description({ name, position, under, length, bits, corrected, cost, probability, rivals }) {
+function description({ name, bit, received, length, bits, corrected, cost, probability, rivals }) {
   const chance = (value) => (value > 0.999 && value < 1 ? `1 − ${(1 - value).toExponential(1)}` : value.toPrecision(3));
-  const lines = position === null ? [name, `${length} bits: ${bits}${bits.length < length ? "…" : ""}`] : [`bit ${position} is ${name}`];
-  if (position !== null && cost !== null) lines.push(`received ${under.split("\n")[0]}`);
+  const lines = bit === null ? [name, `${length} bits: ${bits}${bits.length < length ? "…" : ""}`] : [`${bit} is ${name}`];
+  if (received) lines.push(`received ${received.replaceAll("\n", ", ")}`);
   if (cost !== null) lines.push(`cost ${cost}, with ${corrected} corrected`);
   if (probability !== null) lines.push(`probability ${chance(probability)}`);
   if (rivals?.length) lines.push("nearest rivals, and how much more their best words cost:");
@@ -137,10 +136,10 @@ function description({ name, position, under, length, bits, corrected, cost, pro
 }
 
 function point(event) {
-  const site = about(siteAt(event));
-  tip.hidden = !site;
-  if (!site) return;
-  tip.textContent = description(site);
+  const site = about(siteAt(event)), part = parts[partAt(event)];
+  tip.hidden = !site && !part;
+  if (tip.hidden) return;
+  tip.textContent = site ? description(site) : `${part.title}\n${part.holds}`;
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 4))}px`;
   tip.style.top = `${Math.max(0, Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4))}px`;
 }
@@ -155,8 +154,11 @@ main.onpointermove = (event) => {
 };
 main.onpointerleave = () => (tip.hidden = true);
 main.onclick = (event) => {
-  if (isTree && !(drag?.distance > 4) && data.children[siteAt(event)]?.length) toggle(siteAt(event));
+  const dragged = drag?.distance > 4;
   drag = null;
+  if (dragged) return;
+  if (parts[partAt(event)]) show(partAt(event));
+  else if (isTree && data.children[siteAt(event)]?.length) toggle(siteAt(event));
 };
 main.onwheel = (event) => {
   event.preventDefault();
@@ -170,15 +172,33 @@ $("#fold").onclick = () => openOnly([data.root]);
 $("#previous").onclick = () => showFrame(frame - 1);
 $("#next").onclick = () => showFrame(frame + 1);
 $("#step").oninput = (event) => showFrame(Number(event.target.value));
+$("#part").onchange = (event) => show(Number(event.target.value));
+$("#back").onclick = () => show(-1);
 
-document.title = $("h1").textContent = data.title || "cfgcode";
-for (const title of svg.querySelectorAll("title")) title.remove(); // Graphviz's own tips would cover ours
-$("#folding").hidden = !isTree;
-$("#steps").hidden = data.frames.length < 2;
-$("#step").max = data.frames.length - 1;
-if (data.frames.length) $("#help").textContent += " Point at a symbol or a bit to see what is known of it.";
-if (isTree) {
-  $("#help").textContent += " Click a symbol to fold or unfold it.";
-  showFrame(0);
+// Showing the part with this number, or for -1 the whole
+
+function show(part) {
+  data = parts[part] ?? whole;
+  [isTree, opened, frame] = [data.root !== null, new Set(data.opened), 0];
+  main.innerHTML = data.image; // Graphviz has escaped every name in it
+  svg = $("main > svg");
+  for (const title of svg.querySelectorAll("title")) title.remove(); // Graphviz's own tips would cover ours
+  document.title = $("h1").textContent = data.title || "cfgcode";
+  tip.hidden = true;
+  $("#part").value = part;
+  $("#back").disabled = data === whole;
+  $("#folding").hidden = !isTree;
+  $("#steps").hidden = data.frames.length < 2;
+  $("#step").max = data.frames.length - 1;
+  $("#help").textContent =
+    "Drag to move, and scroll to zoom." +
+    (data.frames.length ? " Point at a symbol or a bit to see what is known of it." : "") +
+    (isTree ? " Click a symbol to fold or unfold it." : "") +
+    (data.parts ? " Click a part's row to open its derivation." : "");
+  if (isTree) showFrame(0);
+  fit();
 }
-fit();
+
+$("#parts").hidden = !parts.length;
+[{ title: "All parts" }, ...parts].forEach(({ title }, index) => $("#part").add(new Option(title, index - 1)));
+show(-1);

@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 
+from cfgcode import limits
 from cfgcode.drawing.rendering import rendered
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
@@ -38,7 +39,7 @@ class Picture:
     """`dot` is the Graphviz source. A notebook shows the picture inline."""
 
     dot: str
-    _page_data: Callable[[], dict[str, Any]] | None = attrs.field(default=None, eq=False)
+    _page_data: Callable[[int], dict[str, Any]] | None = attrs.field(default=None, eq=False)
 
     def render(self, format: str = "svg") -> bytes:
         """The picture as "svg", "png", "pdf" or "dot", or as an "html" page to explore."""
@@ -57,15 +58,19 @@ class Picture:
         return self.render("svg").decode()
 
     def _page(self) -> str:
-        """The page lays a tree out itself, as folding moves it. Any other picture goes in as SVG."""
-        data = self._page_data() if self._page_data else {"title": "", "root": None, "frames": []}
-        image = self._repr_svg_() if data["root"] is None else "<svg></svg>"
+        data = page_content(self, limits.NODES_IN_PAGE)
         parts = {
-            "IMAGE": image[image.index("<svg") :],
             "DATA": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
             "SCRIPT": _asset("page.js"),
         }
-        return re.sub(r"@(IMAGE|DATA|SCRIPT)@", lambda match: parts[match[1]], _asset("page.html"))
+        return re.sub(r"@(DATA|SCRIPT)@", lambda match: parts[match[1]], _asset("page.html"))
+
+
+def page_content(picture: Picture, most: int) -> dict[str, Any]:
+    """The page lays out a tree of at `most` so many sites itself, as folding moves it. All else is an SVG."""
+    data = picture._page_data(most) if picture._page_data else {"title": "", "root": None, "frames": []}
+    image = picture._repr_svg_() if data["root"] is None else "<svg></svg>"
+    return data | {"image": image[image.index("<svg") :]}
 
 
 def _asset(name: str) -> str:

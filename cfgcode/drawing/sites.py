@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cfgcode import limits
 from cfgcode.drawing.canvas import fill_of, under_bit
 from cfgcode.drawing.view import View
 
@@ -13,11 +12,18 @@ _BITS_TOLD = 256
 
 
 def page_data(
-    title: str, frames: Sequence[tuple[str, View]], sites: list[int] | None, opened: list[int] | None
+    title: str,
+    frames: Sequence[tuple[str, View]],
+    sites: list[int] | None,
+    opened: list[int] | None,
+    most: int,
 ) -> dict[str, Any]:
-    """Frames are derivations to step through. Given `sites`, the page describes those and draws no tree."""
+    """Frames are derivations to step through. Given `sites`, the page describes those and draws no tree.
+
+    A tree can be unfolded as far as `most` sites in all.
+    """
     first = frames[0][1]
-    children = {} if sites else _unfolded(first, limits.NODES_IN_PAGE // len(frames))
+    children = {} if sites else _unfolded(first, most // len(frames))
     return {
         "title": title,
         "root": None if sites else first.tree.sites - 1,
@@ -41,12 +47,14 @@ def _unfolded(view: View, most: int) -> dict[int, list[int]]:
 
 
 def _described(view: View, site: int) -> dict[str, Any]:
-    own, is_bit = view.positions(site), site < view.tree.length
+    own, is_bit = view.positions(site), site < view.code.length
     wrong = own[view.corrected[own]]
     return {
         "name": view.name(site),
+        "label": view.label(site),
         "fill": fill_of(view, site),
-        "position": site if is_bit else None,
+        "bit": _called(view, site) if is_bit else None,
+        "received": view.heard.texts[site] if is_bit and view.heard else "",
         "under": under_bit(view, site) if is_bit else "",
         "length": len(own),
         "bits": "".join(map(str, view.word[own[:_BITS_TOLD]])),
@@ -55,3 +63,8 @@ def _described(view: View, site: int) -> dict[str, Any]:
         "probability": view.probability(site),
         "rivals": view.rivals(site) if view.heard else None,
     }
+
+
+def _called(view: View, bit: int) -> str:
+    place = bit if view.places is None else view.places[bit]
+    return "a hidden bit" if place is None else f"bit {place}"

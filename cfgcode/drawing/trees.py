@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.drawing.canvas import INK, LINE, LONGEST_NAME, WRONG, Canvas, text_width, under_bit
+from cfgcode.drawing.canvas import INK, LINE, WRONG, Canvas, text_width, under_bit
 from cfgcode.drawing.view import View
 
 _GAP, _BELOW, _END_WIDTH = 12.0, 20.0, 50.0
@@ -27,7 +27,7 @@ def visible(view: View, depth: int | None, widest: int, most: int) -> list[Item]
 
     def room(item: Item) -> float:
         """A long name counts as several ends, unless the bits themselves would fit."""
-        return max(text_width(view.name(item.site) or "") / _END_WIDTH, 1) if view.tree.length > widest else 1
+        return max(text_width(view.label(item.site)) / _END_WIDTH, 1) if view.tree.length > widest else 1
 
     items = [Item(view.tree.sites - 1, None)]
     level, ends, reached = items.copy(), room(items[0]), 0
@@ -45,8 +45,7 @@ def visible(view: View, depth: int | None, widest: int, most: int) -> list[Item]
 
 def _texts(view: View, item: Item) -> tuple[str, str]:
     """What stands in an item's box, and under it."""
-    name = view.name(item.site) or ""
-    name = name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
+    name = view.label(item.site)
     if item.site < view.tree.length or item.is_open:
         return name, "" if item.is_open else under_bit(view, item.site)
     own = view.positions(item.site)

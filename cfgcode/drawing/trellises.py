@@ -7,7 +7,9 @@ import numpy as np
 
 from cfgcode import limits
 from cfgcode.arrays import Ints
-from cfgcode.drawing.canvas import FAINT, INK, LINE, LONGEST_NAME, Canvas, fill_of, text_width, under_bit
+from cfgcode.drawing.canvas import FAINT, INK, LINE, Canvas, fill_of, text_width, under_bit
+from cfgcode.drawing.labels import short_name
+from cfgcode.drawing.rows import rows_of
 from cfgcode.drawing.view import View
 
 _LEAST_STEPS, _LONGEST_STEP = 7, 8  # of a chain; and the bits in one of its steps
@@ -88,12 +90,17 @@ def add_trellis(canvas: Canvas, view: View, steps: list[Step]) -> None:
 class _Trellis:
     def __init__(self, canvas: Canvas, view: View, steps: list[Step]) -> None:
         self._canvas, self._view, self._steps = canvas, view, steps
-        self._counts = [1 if step.site is None else view.node(step.site).rules.states for step in steps]
-        self._names = [
-            "" if step.site is None else (view.name(step.site) or "")[:LONGEST_NAME] for step in steps
-        ]
-        self._meshed, self._most = steps[0].moves is not None, max(self._counts)
+        self._names = ["" if step.site is None else view.label(step.site) for step in steps]
+        rows = rows_of([view.node(step.site) for step in steps if step.site is not None])
+        self._rows, self._most, self._row_names = rows.of_states, rows.number, rows.names
+        for end, beside in ((0, 0), (len(steps) - 1, -1)):
+            if steps[end].site is None:  # the chain's open end lies level with the middle of its neighbours
+                self._rows.insert(
+                    end, [(min(self._rows[beside]) + max(self._rows[beside])) // 2 if rows.names else 0]
+                )
+        self._meshed = steps[0].moves is not None
         self._height = min(_STATE_GAP * (self._most - 1), _ROW_HEIGHT if self._meshed else _ROW_HEIGHT / 2)
+        self._gap = self._height / max(self._most - 1, 1)
         self._bit_width = 8 + max(
             12, *(text_width(under_bit(view, bit)) for step in steps for bit in step.bits)
         )
@@ -107,7 +114,9 @@ class _Trellis:
             row = range(first, min(first + per_row + 1, len(self._steps)))
             columns = [self._column(index, self._step_width * (index - first), top) for index in row]
             lines = 0
-            for bit in self._steps[first].bits[:1] if first else ():
+            for at, name in enumerate(self._row_names if self._gap >= LINE else ()):
+                self._canvas.text_ending(-14, top + self._gap * at, short_name(name), fontcolor=FAINT)
+            for bit in self._steps[first].bits[:1] if first and self._view.places is None else ():
                 self._canvas.text(-48, top + self._height + 24, f"bit {bit}", FAINT)
             for index, ((before, start), (after, end)) in zip(row, pairwise(columns)):
                 _, bits, moves = self._steps[index]
@@ -122,26 +131,21 @@ class _Trellis:
 
     def _column(self, index: int, x: float, top: float) -> tuple[dict[int, str], int]:
         """The dots of a step's states, or a bar that stands for them, and the state on the path."""
-        canvas, view, site, count = self._canvas, self._view, self._steps[index].site, self._counts[index]
-        # A register fills from its top bit, so its first few states lie far apart.
-        filling = view.code.frame is not None and index < view.code.frame.memory
-        gap = self._height / max(self._most - 1, 1) * (self._most // count if filling else 1)
+        canvas, view, site, rows = self._canvas, self._view, self._steps[index].site, self._rows[index]
         state = 0 if site is None else view.states[site]
+        y = top + self._gap * rows[state]
         dots = {
-            each: canvas.point(x, top + gap * each, 2.5)
-            for each in range(count * self._meshed)
+            each: canvas.point(x, top + self._gap * row, 2.5)
+            for each, row in enumerate(rows if self._meshed else ())
             if each != state
         }
         if not self._meshed:
-            canvas.line(
-                canvas.point(x, top), canvas.point(x, top + gap * (count - 1)), color=_MESH, penwidth="3"
-            )
+            ends = (rows[0], rows[-1]) if isinstance(rows, range) else (min(rows), max(rows))
+            canvas.line(*(canvas.point(x, top + self._gap * row) for row in ends), color=_MESH, penwidth="3")
         if site is None:
-            return dots | {state: canvas.point(x, top, 8, color=INK)}, state
+            return dots | {state: canvas.point(x, y, 8, color=INK)}, state
         canvas.text(x, top - 16, self._names[index], fontsize="9")
-        dots[state] = canvas.point(
-            x, top + gap * state, 11, color=INK, fillcolor=fill_of(view, site), id=f"site{site}"
-        )
+        dots[state] = canvas.point(x, y, 11, color=INK, fillcolor=fill_of(view, site), id=f"site{site}")
         return dots, state
 
     def _bits(self, bits: Ints, middle: float, y: float) -> int:
@@ -150,5 +154,5 @@ class _Trellis:
         for place, bit in enumerate(bits.tolist()):
             x = middle + self._bit_width * (place - (len(bits) - 1) / 2)
             self._canvas.site(self._view, bit, x, y, self._view.name(bit) or "")
-            lines = self._canvas.received(self._view, bit, x, y + 19)
+            lines = max(lines, self._canvas.received(self._view, bit, x, y + 19))
         return lines

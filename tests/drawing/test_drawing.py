@@ -155,3 +155,46 @@ def test_a_frame_with_a_crc_is_drawn_on_the_plain_trellis(crc):
     shown = texts(cfgcode.draw(code, oracle.noisy_llrs(code, 0.7, 1)[0]))
     assert sum(text in ("0", "1") for text in shown) == code.length
     assert any(text.startswith("bit ") for text in shown)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    ["S -> bits(1023 * x, 1024) for x in 0..1", "S -> 1 A 1\nA -> " + "B " * 511 + "\nB -> 01 | 10"],
+)
+def test_a_long_rule_is_folded_into_runs(rules):
+    code = cfgcode.from_text(f"#% format 2\n{rules}")
+    picture = cfgcode.draw(code, oracle.noisy_llrs(code, 0.5, 1)[0])
+    shown = texts(picture)
+    folded = sum(int(text.split()[0]) for text in shown if text.endswith(" bits"))
+    assert folded + shown.count("1") == 1024
+    assert max(b.real for _, b, _ in places_and_lines(picture)) < 1500
+    assert picture.render("html").count(b'"bit":"bit ') == 1024
+
+
+def test_a_trellis_has_a_row_for_each_running_sum():
+    code = cfgcode.from_text(
+        "#% format 2\n%start R(14, 0)\nR(0, 0) -> ε\n"
+        "R(i, s) -> 0 R(i - 1, s + 1) if i > 0 and s < 3 | 1 R(i - 1, s - 1) if i > 0 and s > -3"
+    )
+    message = np.random.default_rng(0).integers(0, 2, code.dimension)
+    picture = cfgcode.draw(code, message=message)
+    path = [round((a.imag - b.imag) / 22) for a, b, style in places_and_lines(picture) if "penwidth" in style]
+    assert path == (1 - 2 * code.encode(message).astype(int)).tolist()
+    assert [text for text in texts(picture) if "·" in text] == [f"R(·, {total})" for total in range(-3, 4)]
+
+
+def test_a_long_argument_is_written_once():
+    code = cfgcode.from_text(
+        "#% format 2\nS -> Bits(u, 0) for u in (2 ** 200 + 5, 2 ** 200 + 6)\n"
+        "Bits(u, i) -> bits(u >> i & 1, 1) Bits(u, i + 1) if i < 3 | ε if i == 3"
+    )
+    names = [text for text in texts(cfgcode.draw(code, message=[0])) if text.startswith("Bits")]
+    assert sorted(names) == ["Bits(0x10…0005, 0)", "Bits(…, 1)", "Bits(…, 2)"]
+
+
+@pytest.mark.parametrize("base", ["conv:7,5,bits=6+crc:2,0x3", "rm:1,4"])
+def test_moved_and_repeated_bits_keep_their_own_received_values(base):
+    for sent in (np.arange(16)[::-1], np.arange(20) % 16):
+        llrs = 1.25 + np.arange(len(sent))
+        shown = " ".join(texts(cfgcode.draw(cfgcode.select(cfgcode.load(base), sent), llrs, depth=99)))
+        assert all(f" {llr:.2f} #{bit} " in f"{shown} " for bit, llr in enumerate(llrs))

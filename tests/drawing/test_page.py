@@ -82,3 +82,20 @@ def test_names_stay_text(seen):
         picture, "$('.symbol text').textContent", "told($('.symbol'))", "all('b').length"
     )
     assert (shown, tip.split()[0], markup) == (name, name, 0)
+
+
+def test_choosing_a_part_opens_its_derivation(seen):
+    choose = "($('#part').value = 0, $('#part').dispatchEvent(new Event('change')), document.title)"
+    tip, states, bit, back, chosen = seen(
+        picture_of("lte-turbo:40"),
+        "told($('#part1'))",
+        "(fire($('#part1'), 'click'), svg.textContent.match(/S_/g).length)",
+        "told($('#site2'))",
+        "(fire($('#back'), 'click'), count())",
+        choose,
+    )
+    assert re.match(r"part 1: conv:13,15.*\nbits 0, 2, 39, 5, ", tip)
+    assert states > 43
+    assert bit.startswith("bit 39 is")
+    assert back == 132
+    assert chosen.startswith("part 0: conv")
