@@ -34,7 +34,7 @@ def rows_of(columns: Sequence[Node]) -> Rows:
 
 def _by_names(columns: Sequence[Node], most: int) -> Rows | None:
     """None where names say no more than numbers, do not tell states apart, or would scatter them."""
-    distinct = {(node.rules.states, node.names): node for node in columns}
+    distinct = {_naming(node): node for node in columns}
     if sum(states for states, _ in distinct) > _MOST_NAMES:
         return None
     names = {
@@ -54,10 +54,15 @@ def _by_names(columns: Sequence[Node], most: int) -> Rows | None:
     if all(own == list(range(len(own))) for own in rows.values()):
         return None
     return Rows(
-        [rows[node.rules.states, node.names] for node in columns],
+        [rows[_naming(node)] for node in columns],
         len(ordered),
         [_joined(each, telling[each.texts]) for each in ordered],
     )
+
+
+def _naming(node: Node) -> tuple[int, int]:
+    """What two nodes have in common if their states have the same names, as most of a long chain's do."""
+    return node.rules.states, id(node.names)
 
 
 def _split(name: str) -> _Name:

@@ -9,6 +9,7 @@ import oracle
 import pytest
 
 import cfgcode
+from cfgcode.loading.references import shipped
 
 
 def texts(picture):
@@ -198,3 +199,9 @@ def test_moved_and_repeated_bits_keep_their_own_received_values(base):
         llrs = 1.25 + np.arange(len(sent))
         shown = " ".join(texts(cfgcode.draw(cfgcode.select(cfgcode.load(base), sent), llrs, depth=99)))
         assert all(f" {llr:.2f} #{bit} " in f"{shown} " for bit, llr in enumerate(llrs))
+
+
+@pytest.mark.parametrize("name", shipped())
+def test_every_shipped_grammar_is_drawn(name):
+    code = cfgcode.load(name)
+    assert cfgcode.draw(code, message=np.ones(code.dimension)).dot.count("id=site") >= min(code.length, 16)
