@@ -2,11 +2,18 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
+
+# With those that turn the direction of writing, and the stand-ins for bytes of a name that are not text.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Error(Exception):
     """The root of every error that cfgcode raises on purpose."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class InputError(Error, ValueError):
@@ -15,6 +22,15 @@ class InputError(Error, ValueError):
 
 class TooLargeError(Error):
     """The work asked for is past a limit. It is raised before the memory is taken."""
+
+
+def printable(text: str) -> str:
+    r"""Text that cannot command a terminal. Each control character but a tab or a line end is spelt out.
+
+    >>> print(printable("'\x1b[2J'"))
+    '\x1b[2J'
+    """
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -7,19 +7,24 @@ from cfgcode.cfg.normal_form import normal_form
 from cfgcode.cfg.reachability import productive, reachable
 from cfgcode.cfg.source import Source
 from cfgcode.cfg.unrolling import LOSSY, unroll
+from cfgcode.errors import printable
 from cfgcode.grammar.ambiguity import find_ambiguity
 from cfgcode.grammar.model import Grammar
 
 
 class Finding(NamedTuple):
-    """A remark on a grammar. `kind` is unproductive, unreachable, unused, power, balanced or ambiguous."""
+    """A remark on a grammar.
+
+    `kind` is unproductive, unreachable, unused, unmatched, shadowed, unprotected, power, balanced or
+    ambiguous.
+    """
 
     kind: str
     place: str
     message: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.kind}: {self.message}"
+        return printable(f"{self.place}: {self.kind}: {self.message}")
 
 
 def findings(source: Source, of_symbols: bool = True) -> list[Finding]:

@@ -57,7 +57,13 @@ def parsed(source: Source) -> Source:
 
 @uncollected()
 def compiled(source: Source) -> Grammar:
-    """The code of a source: the set of its words, each counted once."""
+    """The code of a source, with the order and the messages that its directives give."""
+    return with_directives(source, language(source))
+
+
+@uncollected()
+def language(source: Source) -> Grammar:
+    """The set of the words that the rules give, each counted once."""
     rules, start, lossy = unroll(source)
     if lossy:
         logger.warning("%s: %s", source.where(source.length_at), LOSSY)
@@ -77,7 +83,7 @@ def compiled(source: Source) -> Grammar:
             raise TooLargeError(f"{source.where(place)}: ambiguous, and {error} Here {ambiguity}") from None
         note = "%s: the grammar is ambiguous, so its symbols were regrouped to count each word once."
         logger.warning(f"{note} 'cfgcode check' shows an example.", source.where(place))
-    return with_directives(source, Grammar(nodes, Path(source.file).name))
+    return Grammar(nodes, Path(source.file).name)
 
 
 def from_rules(text: str) -> Grammar:

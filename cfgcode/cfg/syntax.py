@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # A name is anything but punctuation that has a meaning, so that every script can be written.
 # Nothing that follows a repetition here can fail, so none is ever taken back.
-_NAME = r"""(?:[^\s'"|\[\]#%\\→⟶-]+|-(?!-*>))+"""
+_NAME = r"""(?:[^\s'"|\[\]#%\\→⟶-]+|-+(?![->]))+"""
 _SPACE = r"(?:[^\S\n]|\\[^\S\n]*(?:#[^\n]*)?\n)"  # a backslash continues the line
 _QUOTED = r"""'[^'\n]*'|"[^"\n]*["]"""
 _WEIGHT = r"\[[^\]\n]*\]"

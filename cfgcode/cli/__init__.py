@@ -7,7 +7,7 @@ import os
 
 import click
 
-from cfgcode.errors import Error
+from cfgcode.errors import Error, printable
 
 COMMANDS = (
     "list",
@@ -40,9 +40,19 @@ class _Commands(click.Group):
         except BrokenPipeError:
             ctx.exit(141)
         except (Error, OSError, MemoryError) as error:
-            cause = "out of memory. Lower --memory." if isinstance(error, MemoryError) else error
-            click.echo(f"error: {cause}", err=True)
+            cause = self._out_of_memory(ctx) if isinstance(error, MemoryError) else error
+            click.echo(printable(f"error: {cause}"), err=True)
             ctx.exit(2)
+
+    def _out_of_memory(self, ctx: click.Context) -> str:
+        command = self.get_command(ctx, ctx.invoked_subcommand or "")
+        can_lower = command is not None and any(option.name == "memory" for option in command.params)
+        return f"out of memory. {'Lower --memory, or use' if can_lower else 'Use'} a smaller code or file."
+
+
+class _Notes(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(f"note: {record.getMessage()}")
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
@@ -55,7 +65,7 @@ def main() -> None:
     """The console script."""
     gc.set_threshold(200_000)  # importing numba makes many objects and little garbage
     notes = logging.StreamHandler()
-    notes.setFormatter(logging.Formatter("note: %(message)s"))
+    notes.setFormatter(_Notes())
     logging.getLogger("cfgcode").addHandler(notes)
     logging.getLogger("cfgcode").setLevel(logging.INFO)
     try:

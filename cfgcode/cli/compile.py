@@ -21,4 +21,4 @@ def command(code: cfgcode.Grammar, output: str | None, to: str | None, compact: 
         raise InputError("--to needs a file to write: -o H.alist, or -o G.txt for dense text.")
     else:
         with printer(None) as write:
-            write(cfgcode.to_text(code, compact=compact).splitlines())
+            write(cfgcode.to_text(code, compact=compact).removesuffix("\n").split("\n"))

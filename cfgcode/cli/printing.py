@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from cfgcode.arrays import Bits, Floats, as_rows
-from cfgcode.errors import InputError
+from cfgcode.errors import InputError, printable
 from cfgcode.files.output import replacing
 from cfgcode.files.raw import as_hex
 from cfgcode.files.words import format_by_name
@@ -30,7 +30,11 @@ def printer(path: str | None, form: str = "text") -> Iterator[Callable[[Iterable
     ):
 
         def write(lines: Iterable[str] | bytes) -> None:
-            stream.write(lines if isinstance(lines, bytes) else "\n".join([*lines, ""]).encode())
+            if not isinstance(lines, bytes):
+                lines = "\n".join(
+                    [*(each if each.isprintable() else printable(each) for each in lines), ""]
+                ).encode()
+            stream.write(lines)
             stream.flush()
 
         yield write

@@ -68,8 +68,8 @@ def intersection(
         )
     if message is not None:
         _require_information_set(numbers[first], numbers[free])
-    checks = tuple(tuple(part.positions.tolist()) for part in parts if _is_one_check(part.code))
-    codes = tuple(part for part in parts if not _is_one_check(part.code))
+    checks = tuple(tuple(part.positions.tolist()) for part in parts if is_one_check(part.code))
+    codes = tuple(part for part in parts if not is_one_check(part.code))
     kept = Parts(len(numbers), np.arange(length), checks, codes)
     return named(np.ascontiguousarray(generator[:, :length]), name, 1, offset[:length], kept)
 
@@ -127,7 +127,8 @@ def _equations(code: Grammar, terms: Ints) -> Iterator[int]:
         yield from gf2.pack(row)
 
 
-def _is_one_check(code: Grammar) -> bool:
+def is_one_check(code: Grammar) -> bool:
+    """Whether it says no more than that the number of ones is even, or odd."""
     return code.dimension == code.length - 1 and bool(checks_of(code)[0, :-1].all())
 
 

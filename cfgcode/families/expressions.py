@@ -1,80 +1,87 @@
 """Expressions and clauses as Python functions of their variables. No text is ever handed to Python."""
 
-import contextlib
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
+import attrs
 import lark
 
 from cfgcode import limits
-from cfgcode.errors import did_you_mean, in_figures
-from cfgcode.families.parsing import Excess, Fault, Syntax, place_of
-from cfgcode.families.unknowns import Equation, Sum
-from cfgcode.families.values import Collection, Interval, Space, Work, parity, shown, weight
+from cfgcode.errors import did_you_mean
+from cfgcode.families.calls import Call, Calls
+from cfgcode.families.clauses import Clause, chained, in_context
+from cfgcode.families.faults import Blame, Fault, NotLinear
+from cfgcode.families.operations import (
+    BINARY,
+    COSTLY,
+    OF_CODES,
+    OF_MANY,
+    OF_ONE,
+    UNARY,
+    Constant,
+    Function,
+    Operations,
+    Values,
+    applied,
+    interval,
+)
+from cfgcode.families.parsing import Syntax, place_of
+from cfgcode.families.unknowns import Sum
+from cfgcode.families.values import Collection, Work, instance_name, linear_set, shown, size_of
 
-Values: TypeAlias = dict[str, Any]  # of the variables, by their keys
-Function: TypeAlias = Callable[[Values], Any]
+Words: TypeAlias = Callable[[str, tuple[int, ...], Blame], Collection]  # of an instance
 
-_UNARY: dict[str, Callable[..., Any]] = {
-    "+": operator.pos,
-    "-": operator.neg,
-    "~": operator.invert,
-    "not": operator.not_,
-}
-_BINARY: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "/": operator.truediv,
-    "|": operator.or_,
-    "^": operator.xor,
-    "&": operator.and_,
-    ">>": operator.rshift,
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">=": operator.ge,
-    ">": operator.gt,
-}
-# These can take long or make a long number. Each has the bits of its result, or of its work.
-_COSTLY: dict[str, tuple[Callable[..., Any], Callable[[Any, Any], int]]] = {
-    "*": (operator.mul, lambda a, b: a.bit_length() + b.bit_length()),
-    "//": (operator.floordiv, lambda a, _: a.bit_length()),
-    "%": (operator.mod, lambda a, _: a.bit_length()),
-    "<<": (operator.lshift, lambda a, b: a.bit_length() + b),
-    "**": (operator.pow, lambda a, b: max(b, 0) * (abs(a) - 1).bit_length() + b.bit_length()),
-}
-_OF_ONE: dict[str, Callable[..., Any]] = {
-    "parity": parity,
-    "weight": weight,
-    "abs": abs,
-    "len": lambda each: each.count,
-}
-_OF_MANY: dict[str, Callable[..., Any]] = {"min": min, "max": max, "span": Space.of}
-_MISTAKES = (TypeError, AttributeError, ArithmeticError, ValueError, IndexError)
+_CALL_STEPS, _CALL_BYTES = 20, 250
 
 
-class Clause(NamedTuple):
-    kind: str  # loop, binding or guard
-    key: str
-    value: Function
-    fault: Callable[[str], Fault]
+@attrs.define
+class Defined:
+    """A function of the file's own."""
+
+    name: str
+    keys: list[str]
+    body: Function | None = None  # None while it is being compiled
+    steps: int = 0
+    recursive: bool = False
+
+    def __call__(self, arguments: Sequence[Any], work: Work) -> Any:
+        assert self.body is not None
+        work.spend(self.steps + _CALL_STEPS)
+        values = dict(zip(self.keys, arguments))
+        try:
+            return self.body(values)
+        except Fault as fault:
+            raise (
+                fault if fault.contexts else in_context(fault, instance_name(self.name, arguments), values)
+            ) from None
+
+
+class Globals:
+    """What all the expressions of one file share."""
+
+    def __init__(self, symbols: set[tuple[str, int]], words: Words) -> None:
+        self.symbols, self.words = symbols, words  # each symbol's name, with its number of arguments
+        self.constants: dict[str, Any] = {}
+        self.functions: dict[str, Defined] = {}
+        self.work, self.calls = Work(), Calls()
+        self.operations = Operations(self.work)
+        self.plain = True  # while no function, symbol or tuple with a loop has been met in an expression
 
 
 class Scope:
     """The names that an expression may use. A variable that is bound twice gets a second key."""
 
-    def __init__(self, constants: Mapping[str, Any], work: Work) -> None:
-        self.work, self.steps, self._constants = work, 0, constants
+    def __init__(self, shared: Globals) -> None:
+        self.work, self.steps, self._globals, self._constants = shared.work, 0, shared, shared.constants
         self._keys: dict[str, str] = {}
         self._shown: tuple[str, ...] = ()
         self.read: list[str] = []  # the key of every variable that has been used, in order
 
     def inner(self) -> "Scope":
-        scope = Scope(self._constants, self.work)
+        scope = Scope(self._globals)
         scope._keys, scope._shown, scope.read = self._keys.copy(), self._shown, self.read
         return scope
 
@@ -86,17 +93,15 @@ class Scope:
     def knows(self, name: str) -> bool:
         return name in self._keys or name in self._constants
 
-    def fault(self, syntax: Syntax) -> Callable[[str], Fault]:
+    def fault(self, syntax: Syntax) -> Blame:
         return partial(Fault, place_of(syntax), variables=self._shown)
 
     def clauses(self, given: Sequence[Syntax], depth: int = 0) -> list[Clause]:
         """Each may use the variables of those before it."""
         found = []
         for level, syntax in enumerate(given, depth + 1):
-            name, *parts = ["", *syntax.children] if syntax.data == "guard" else syntax.children
-            fault = self.fault(syntax)
-            functions = [self.compile(part, level) for part in parts]
-            value = functions[0] if len(parts) == 1 else _applied(_interval, "..", functions, fault)
+            name, expression = ["", *syntax.children] if syntax.data == "guard" else syntax.children
+            fault, value = self.fault(syntax), self.compile(expression, level)
             found.append(Clause(str(syntax.data), name and self.bind(name), value, fault))
         return found
 
@@ -108,21 +113,29 @@ class Scope:
             )
         if isinstance(syntax, lark.Token):
             return self._name(syntax) if syntax.type == "NAME" else Constant(self._number(syntax))
-        kind, parts = syntax.data, syntax.children
+        kind, parts, operations = syntax.data, syntax.children, self._globals.operations
         compiled = partial(self.compile, depth=depth + 1)
         if kind == "unary":
-            return _applied(_UNARY[parts[0]], parts[0], [compiled(parts[1])], self.fault(parts[0]))
+            operation = UNARY.get(parts[0], operations.negation)
+            return applied(operation, parts[0], [compiled(parts[1])], self.fault(parts[0]))
         if kind == "binary":
             return self._binary(parts[1], compiled(parts[0]), compiled(parts[2]))
         if kind == "comparison":
             return self._comparison(parts, compiled)
-        if kind in ("call", "gathering"):
-            return self._call(parts[0], parts[1:], kind == "gathering", depth + 1)
+        if kind == "call":
+            return self._call(parts[0], list(map(compiled, parts[1:])))
+        if kind == "gathering":
+            return self._call(parts[0], [self._gathered(parts[1:], depth + 1)])
+        if kind == "tuple":
+            self._globals.plain = False
+            return self._gathered(parts, depth + 1)
         if kind in ("either", "both", "conditional"):
             operands = parts if kind == "conditional" else parts[::2]
-            return _chosen(kind, list(map(compiled, operands)), self.fault(syntax))
-        operation = operator.getitem if kind == "index" else lambda *members: Collection(members)
-        return _applied(operation, "[]", list(map(compiled, parts)), self.fault(syntax))
+            return operations.chosen(kind, list(map(compiled, operands)), self.fault(syntax))
+        if kind == "row":
+            return applied(lambda *row: Collection(row), "()", list(map(compiled, parts)), self.fault(syntax))
+        operation, sign = (interval, "..") if kind == "interval" else (operations.index, "[]")
+        return applied(operation, sign, list(map(compiled, parts)), self.fault(syntax))
 
     def _name(self, name: lark.Token) -> Function:
         if name in self._keys:
@@ -130,6 +143,10 @@ class Scope:
             return operator.itemgetter(self._keys[name])
         if name in self._constants:
             return Constant(self._constants[name])
+        if (name, 0) in self._globals.symbols:
+            return self._words(name, [], self.fault(name))
+        if name in self._globals.functions or name in dict(self._globals.symbols):
+            raise Fault(place_of(name), self._no_such_function(name, 0))
         hint = did_you_mean(name, [*self._keys, *self._constants])
         remedy = "Bind it in the head, by %param, or by for or let in this same alternative."
         raise Fault(place_of(name), f"'{name}' is undefined.{hint} {remedy}")
@@ -147,15 +164,16 @@ class Scope:
         return value
 
     def _binary(self, sign: lark.Token, left: Function, right: Function) -> Function:
-        if sign in _BINARY:
-            return _applied(_BINARY[sign], sign, [left, right], self.fault(sign))
-        (operation, bits_of), allow = _COSTLY[sign], self.work.allow
+        if sign not in COSTLY:
+            plain = BINARY.get(sign, self._globals.operations.add)
+            return applied(plain, sign, [left, right], self.fault(sign))
+        (operation, bits_of), allow = COSTLY[sign], self.work.allow
         if (
             sign in ("//", "%")
             and isinstance(right, Constant)
             and getattr(right.value, "bit_length", int)() < 30
         ):
-            return _applied(operation, sign, [left, right], self.fault(sign))
+            return applied(operation, sign, [left, right], self.fault(sign))
         self.steps += 4
 
         def bounded(a: Any, b: Any) -> Any:
@@ -163,178 +181,121 @@ class Scope:
                 allow(bits)
             return operation(a, b)
 
-        return _applied(bounded, sign, [left, right], self.fault(sign))
+        return applied(bounded, sign, [left, right], self.fault(sign))
 
     def _comparison(self, parts: list[Syntax], compiled: Callable[[Syntax], Function]) -> Function:
-        before = self.steps
+        before, operations = self.steps, self._globals.operations
         left, tests, negated = compiled(parts[0]), [], False
         for sign, operand in pairwise(parts[1:]):
-            if isinstance(sign, lark.Token) and sign in (*_BINARY, "in"):
-                test = partial(_is_member, self.work, negated) if sign == "in" else _BINARY[sign]
-                tests.append(_applied(test, sign, [left, left := compiled(operand)], self.fault(sign)))
+            if isinstance(sign, lark.Token) and sign in (*BINARY, "!=", "in"):
+                own: Callable[..., Any] = (
+                    operations.unequal if sign == "!=" else partial(operations.is_member, negated)
+                )
+                operands = [left, left := compiled(operand)]
+                tests.append(applied(BINARY.get(sign, own), sign, operands, self.fault(sign)))
             negated = sign == "not"
         self.steps += (self.steps - before) * (len(tests) > 1)  # a middle operand is evaluated twice
-        return tests[0] if len(tests) == 1 else _chosen("both", tests, self.fault(parts[1]))
+        return _all_of(tests, lambda *pair: operations.chosen("both", pair, self.fault(parts[1])))
 
-    def _call(self, name: lark.Token, parts: list[Syntax], gathering: bool, depth: int) -> Function:
-        if name not in _OF_MANY and (name not in _OF_ONE or len(parts) > 1):
-            known = f"{', '.join(_OF_ONE)} take one value, and {', '.join(_OF_MANY)} any number"
-            raise Fault(place_of(name), f"there is no such function. Here {known}. A range is a..b.")
-        function, work = _OF_ONE.get(name) or _OF_MANY[name], self.work
+    def _call(self, name: lark.Token, operands: list[Function]) -> Function:
+        """A built-in function comes before a symbol of the same name, unless it takes codes."""
+        fault, count, work = self.fault(name), len(operands), self.work
+        if name in OF_ONE and count == 1:
+            return applied(OF_ONE[name], name, operands, fault)
+        if name in OF_MANY:
+            return applied(partial(_of_many, name, work), name, operands, fault)
+        self._globals.plain = False
+        defined = self._globals.functions.get(name)
+        if defined and count == len(defined.keys):
+            return self._call_of(defined, operands, fault)
+        if (name, count) in self._globals.symbols:
+            return self._words(name, operands, fault)
+        if name in OF_CODES and count == OF_CODES[name][1]:
+            return applied(partial(_of_codes, name, work), name, operands, fault)
+        raise fault(self._no_such_function(name, count))
 
-        def of_many(*given: Any) -> Any:
-            if len(given) == 1 and isinstance(given[0], Collection):
-                work.spend(given[0].count)
-                given = tuple(given[0])
-            work.spend(len(given) ** 2 if name == "span" else 4)
-            return function(given)
-
-        operands = (
-            [self._gathered(parts, depth)] if gathering else [self.compile(each, depth) for each in parts]
+    def _no_such_function(self, name: str, count: int) -> str:
+        takes = dict.fromkeys(OF_ONE, 1) | {each: own for each, (_, own) in OF_CODES.items()}
+        takes |= dict(sorted(self._globals.symbols))
+        takes |= {each: len(own.keys) for each, own in self._globals.functions.items()}
+        if name in takes:
+            return f"'{name}' takes {takes[name]} argument{'s' * (takes[name] != 1)}, not {count}."
+        return (
+            f"there is no such function or symbol.{did_you_mean(name, [*takes, *OF_MANY])} A range is a..b, "
+            "and a function is defined before its use, as in: %let f(i) = 2 * i"
         )
-        return _applied(function if name in _OF_ONE else of_many, name, operands, self.fault(name))
+
+    def _call_of(self, defined: Defined, operands: list[Function], fault: Blame) -> Function:
+        defined.recursive |= defined.body is None
+        work, calls = self.work, self._globals.calls
+
+        def kept(given: list[Any]) -> Any:
+            value = defined(given, work)
+            work.keep(_CALL_BYTES + size_of(value) + sum(map(size_of, given)))
+            return value
+
+        def call(values: Values) -> Any:
+            given = [operand(values) for operand in operands]
+            if defined.recursive and all(isinstance(each, int) for each in given):
+                work.spend(_CALL_STEPS)
+                name = partial(instance_name, defined.name, given)
+                return calls.value(Call((defined.name, *given), name, partial(kept, given), fault))
+            try:
+                return defined(given, work)
+            except RecursionError:
+                cause = f"'{defined.name}' never ends, or calls itself too deeply. Give it a case that ends."
+                raise fault(cause) from None
+
+        return call
+
+    def _words(self, name: str, operands: list[Function], fault: Blame) -> Function:
+        def words(values: Values) -> Collection:
+            given = tuple(operand(values) for operand in operands)
+            for each in given:
+                if isinstance(each, Sum):
+                    raise fault(f"the words of '{name}' depend on a loop's unknown.").as_a(NotLinear)
+                if not isinstance(each, int):
+                    raise fault(f"{name} takes whole numbers, not {shown(each)}.")
+            return self._globals.words(str(name), given, fault)
+
+        self._globals.plain = False
+        return words
 
     def _gathered(self, parts: list[Syntax], depth: int) -> Function:
         """The values of an expression under its clauses."""
-        scope, members = self.inner(), list[Any]()
+        scope, work, begun = self.inner(), self.work, list[list[Any]]()  # recursion may begin several
         clauses, member = scope.clauses(parts[1:], depth), scope.compile(parts[0], depth + len(parts))
-        run = chained(clauses, lambda values: members.append(member(values)), self.work, scope.steps + 20)
+
+        def add(values: Values) -> None:
+            work.keep(size_of(value := member(values)))
+            begun[-1].append(value)
+
+        run = chained(clauses, add, work, scope.steps + 20)
 
         def gather(values: Values) -> Collection:
-            members.clear()
-            run(values)
-            return Collection(members.copy())
+            begun.append(members := list[Any]())
+            try:
+                run(values)
+            finally:
+                begun.pop()
+            return Collection(members)
 
         return gather
 
 
-def chained(clauses: Sequence[Clause], last: Function, work: Work, steps: int) -> Function:
-    """Calls `last` for every way of passing the clauses. Each turn of a loop is charged so many steps."""
-    for clause in reversed(clauses):
-        last = _before(clause, last, work, steps)
-    return last
+def _all_of(tests: list[Function], both: Callable[[Function, Function], Function]) -> Function:
+    """Joined by halves, so that a long chain does not nest deeply."""
+    half = len(tests) // 2
+    return both(_all_of(tests[:half], both), _all_of(tests[half:], both)) if half else tests[0]
 
 
-def _before(clause: Clause, rest: Function, work: Work, steps: int) -> Function:
-    (kind, key, value, fault), most = clause, limits.FAMILY_STEPS // steps
-
-    def guard(values: Values) -> None:
-        if (truth := value(values)) is True or (truth is not False and holds(truth, fault)):
-            rest(values)
-
-    def binding(values: Values) -> None:
-        values[key] = value(values)
-        rest(values)
-
-    def loop(values: Values) -> None:
-        members = as_collection(value(values), fault)
-        if (count := members.count) > most:
-            plain = fault(f"this loop has {in_figures(count)} turns, which are too many to list. Use fewer.")
-            raise Excess(plain.place, plain.cause, plain.variables)
-        work.spend(count * steps)
-        for values[key] in members:
-            rest(values)
-
-    return {"guard": guard, "binding": binding, "loop": loop}[kind]
+def _of_many(name: str, work: Work, *given: Any) -> Any:
+    members = given[0] if len(given) == 1 and isinstance(given[0], Collection) else Collection(given)
+    work.spend(members.count * (members is given[0]) + (members.count**2 if name == "span" else 4))
+    return OF_MANY[name](members)
 
 
-def holds(value: Any, fault: Callable[[str], Fault]) -> bool:
-    if isinstance(value, Sum | Equation):
-        raise fault("this condition is not linear in the loops' unknowns.")
-    return bool(value)
-
-
-def as_collection(value: Any, fault: Callable[[str], Fault]) -> Collection:
-    if not isinstance(value, Collection):
-        raise fault(f"a loop cannot run over {shown(value)}. Give a..b, a tuple, a span or a used code.")
-    return value
-
-
-class Constant:
-    """An expression whose value is known before any rule is run."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    def __call__(self, _: Values) -> Any:
-        return self.value
-
-
-def _interval(first: Any, last: Any) -> Interval:
-    return Interval(operator.index(first), operator.index(last))
-
-
-def _is_member(work: Work, negated: bool, value: Any, members: Any) -> bool:
-    work.spend(members.count)
-    return (value in members) != negated
-
-
-def _chosen(kind: str, operands: list[Function], fault: Callable[[str], Fault]) -> Function:
-    """Python's `or`, `and` and `if … else`, which evaluate no more than they must."""
-    *others, last = operands
-    if kind == "conditional":
-        return lambda values: others[0](values) if holds(others[1](values), fault) else last(values)
-
-    def first_decisive(values: Values) -> Any:
-        for operand in others:
-            if holds(value := operand(values), fault) == (kind == "either"):
-                return value
-        return last(values)
-
-    return first_decisive
-
-
-def _applied(
-    operation: Callable[..., Any], sign: str, operands: list[Function], fault: Callable[[str], Fault]
-) -> Function:
-    """The common shapes have functions of their own, as they run millions of times."""
-
-    def of_two(values: Values) -> Any:
-        a, b = left(values), right(values)
-        try:
-            return operation(a, b)
-        except _MISTAKES as error:
-            raise fault(_cause(error, sign, [a, b])) from None
-
-    def with_constant(values: Values) -> Any:
-        a = left(values)
-        try:
-            return operation(a, known)
-        except _MISTAKES as error:
-            raise fault(_cause(error, sign, [a, known])) from None
-
-    def of_one(values: Values) -> Any:
-        a = left(values)
-        try:
-            return operation(a)
-        except _MISTAKES as error:
-            raise fault(_cause(error, sign, [a])) from None
-
-    def of_any(values: Values) -> Any:
-        given = [operand(values) for operand in operands]
-        try:
-            return operation(*given)
-        except _MISTAKES as error:
-            raise fault(_cause(error, sign, given)) from None
-
-    left, right = operands[0], operands[-1]
-    if all(isinstance(each, Constant) for each in operands):
-        with contextlib.suppress(Fault):  # which counts only if the rule is ever used
-            return Constant(of_any({}))
-    if len(operands) != 2:
-        return of_any if operands[1:] else of_one
-    known = getattr(right, "value", None)
-    return with_constant if isinstance(right, Constant) else of_two
-
-
-def _cause(error: Exception, sign: str, given: list[Any]) -> str:
-    operands = " and ".join(shown(each)[:40] for each in given[:4])
-    if any(isinstance(each, Sum | Equation) for each in given):
-        return f"'{sign}' is not linear in the loops' unknowns."
-    if isinstance(error, ZeroDivisionError):
-        return "this divides by zero."
-    if isinstance(error, IndexError):
-        return f"the index {shown(given[1])[:40]} is outside these {in_figures(given[0].count)} values."
-    if isinstance(error, TypeError | AttributeError):
-        return f"'{sign}' cannot take {operands}." + " A weight goes before for, if and let." * (sign == "[]")
-    return f"'{sign}' fails on {operands}: {error.args[-1]}."
+def _of_codes(name: str, work: Work, *given: Any) -> Any:
+    if space := linear_set(given[0]):
+        work.spend(len(space.basis) ** (1 if name == "basis" else 2) >> 1)
+    return OF_CODES[name][0](*given)

@@ -12,15 +12,19 @@ from cfgcode.cfg.source import Alternative as Rule
 from cfgcode.cfg.source import Place
 from cfgcode.cfg.writing import listed_text, productions_written
 from cfgcode.codes.linear import balanced_grammar
-from cfgcode.families.expressions import Constant, Function, Values, chained
-from cfgcode.families.family import BITS, Alternative, Family, Item, in_instance, instance_name
+from cfgcode.families.clauses import chained, in_context
+from cfgcode.families.family import Family
+from cfgcode.families.faults import Excess, Exhausted, Fault
 from cfgcode.families.linear import solve_alternative
-from cfgcode.families.parsing import Excess, Fault
-from cfgcode.families.values import Collection, Exhausted, Used
+from cfgcode.families.operations import Constant, Function, Values
+from cfgcode.families.rules import BITS, Alternative, Item, Signature
+from cfgcode.families.values import Collection, Used, instance_name
 from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
 
 _INSTANCE_STEPS, _RULE_STEPS = 120, 40
+_INSTANCE_BYTES, _RULE_BYTES, _ITEM_BYTES = 600, 200, 12
+_MOST_BROUGHT_IN = 325_000  # rules
 _MOST_SPELT = 2**12  # words of a used code; a larger one is brought in as rules
 _LEAST_PART = 2**8  # turns of a loop from which it is worth asking whether the rest is linear
 _MOST_LISTED_BITS = 14  # of choice, in a linear part
@@ -35,62 +39,72 @@ def _spelt(value: int, width: int) -> tuple[int, ...]:
 class Listing:
     """`source` has the rules, each with the place of the alternative that gave it."""
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, start: Item, length: int | None) -> None:
         self._family, self._work = family, family.work
         self._names: dict[_Instance, str] = {}
         self._bits: dict[_Instance, tuple[int, ...]] = {}
         self._waiting: list[_Instance] = []
         self._rules: list[Rule[str]] = []  # of the instance being made
-        self._parts, self._start_place = 0, family.start.fault("").place
+        self._parts, self._start_place = 0, start.fault("").place
+        self._runs: dict[Signature, list[tuple[Alternative, Function]]] = {}
+        self._first_use: dict[_Instance, Item] = {}
         self.absorbed: set[Alternative] = set()  # those inside linear parts
-        self.source = attrs.evolve(family.source, rules={}, defined_at={}, length=family.length)
-        self.source.start = self._name((family.start.name, family.start.values({})))
-        runs = {key: [(each, self._run(each)) for each in group] for key, group in family.rules.items()}
-        made = {
-            instance: self._instantiate(instance, runs) for instance in self._waiting
-        }  # it grows meanwhile
+        self.unmatched: list[tuple[Place, str]] = []  # instances that fit no head, and where they stand
+        self.source = attrs.evolve(family.source, rules={}, defined_at={}, length=length)
+        self.source.start = self._name((start.name, start.values({})), start)
+        made = {instance: self._instantiate(instance) for instance in self._waiting}  # it grows meanwhile
         self.source.rules |= {self._names[instance]: made[instance] for instance in sorted(made)}
 
-    def _name(self, instance: _Instance) -> str:
+    def _name(self, instance: _Instance, item: Item) -> str:
         self._names[instance] = name = instance_name(*instance)
         self._work.spend(_INSTANCE_STEPS + 2 * len(name))
+        self._work.keep(_INSTANCE_BYTES + 2 * len(name))
         self._waiting.append(instance)
+        self._first_use[instance] = item
         return name
 
     def _bits_of(self, item: Item, value: int, width: int) -> tuple[int, ...]:
         self._work.spend(_RULE_STEPS + 2 * item.width(value, width))
+        self._work.keep(8 * width)
         return self._bits.setdefault((BITS, (value, width)), _spelt(value, width))
 
-    def _instantiate(
-        self, instance: _Instance, runs: dict[tuple[str, int], list[tuple[Alternative, Function]]]
-    ) -> list[Rule[str]]:
+    def _runs_of(self, signature: Signature) -> list[tuple[Alternative, Function]]:
+        if signature not in self._runs:
+            self._runs[signature] = [(each, self._run(each)) for each in self._family.rules(signature)]
+            self.source.weighted |= any(each.weight for each in self._family.rules(signature))
+        return self._runs[signature]
+
+    def _instantiate(self, instance: _Instance) -> list[Rule[str]]:
         (symbol, arguments), name, values = instance, self._names[instance], dict[str, Any]()
-        self._rules, place = [], self._start_place
+        self._rules, place, matched = [], self._start_place, symbol in self._family.used
         try:
-            if symbol in self._family.used:
+            if matched:
                 self._spell(self._family.used[symbol], name, place)
-            for alternative, run in runs.get((symbol, len(arguments)), ()):
+            for alternative, run in self._runs_of((symbol, len(arguments))):
                 values, place = dict(zip(alternative.keys, arguments)), alternative.place
                 self._work.spend(alternative.steps)
                 for at, value in alternative.matched:
                     if arguments[at] != value(values):
                         break
                 else:
+                    matched = True
                     run(values)
         except Fault as fault:
-            raise in_instance(fault, name, values) from None
-        except Exhausted:
+            raise in_context(fault, name, values) from None
+        except Exhausted as spent:
             cause = (
-                f"the family is too large to list, with no end in sight at instance {len(self._names):,}. "
-                "Give any endless recursion a guard, or narrow the loops."
+                f"the family is too large to list: it takes {spent}, with no end in sight at instance "
+                f"{len(self._names):,}. Use fewer instances, shorter loops, or a guard that stops sooner."
             )
-            raise in_instance(Excess(place, cause), name, {}) from None
+            raise in_context(Excess(place, cause), name, {}) from None
+        if not matched:
+            self.unmatched.append((self._first_use[instance].fault("").place, name))
         self.source.defined_at[name] = self._rules[0].place if self._rules else place
         return self._rules
 
     def _run(self, alternative: Alternative) -> Function:
         """A function that adds an alternative's rules, given the variables of its head."""
-        names, bits, spend = self._names, self._bits, self._work.spend
+        names, bits, spend, keep = self._names, self._bits, self._work.spend, self._work.keep
 
         def add(values: Values) -> None:
             if (cost := alternative.cost(values) if alternative.weight else 0.0) == math.inf:
@@ -102,11 +116,13 @@ class Listing:
                 elif item.name == BITS:
                     items += self._bits_of(item, *instance[1])
                 else:
-                    items.append(names.get(instance) or self._name(instance))
+                    items.append(names.get(instance) or self._name(instance, item))
+                if len(items) > limits.LENGTH:
+                    raise item.fault(f"by here the rule has over {limits.LENGTH:,} bits. Use a shorter code.")
             spend(_RULE_STEPS + len(items))
+            keep(_RULE_BYTES + _ITEM_BYTES * len(items))
             self._rules.append(Rule(tuple(items), cost, alternative.place))
 
-        self.source.weighted |= alternative.weight is not None
         run: Function = add
         for index, clause in reversed(list(enumerate(alternative.clauses))):
             run = chained([clause], run, self._work, alternative.steps)
@@ -137,6 +153,7 @@ class Listing:
                 run(values)
                 return
             self.absorbed |= solved.applied
+            self.unmatched += solved.unmatched
             basis = gf2.unpack(gf2.independent(gf2.pack(solved.generator)), len(solved.offset))
             symbol = self._brought_in(balanced_grammar(basis, solved.offset), "Part", alternative.place)
             around = [*items[: inside[0]], Item(symbol, [], items[0].fault), *items[inside[-1] + 1 :]]
@@ -154,17 +171,16 @@ class Listing:
             if code.weighted or not (matrices := matrix_form(code)):
                 raise Fault(
                     place,
-                    f"{code.name} has an order line, so it cannot be a part. Write it in the order sent.",
+                    f"{code.name} has an order line, so it cannot stand in a rule. Write it in the order sent.",
                 )
             code = balanced_grammar(*matrices[:2])
         self._rules.append(Rule((self._brought_in(code, name, place),), 0.0, place))
 
     def _brought_in(self, code: Grammar, name: str, place: Place) -> str:
         """Add a code's rules under new names, and return its start symbol."""
-        if (count := productions_written(code)) > limits.FAMILY_STEPS // 200:
-            raise Fault(
-                place, f"a part of a family that is not linear must be listed, but this has {count:,} rules."
-            )
+        if (count := productions_written(code)) > _MOST_BROUGHT_IN:
+            cause = f"this family is listed, so the codes in it must be too, but one has {count:,} rules."
+            raise Excess(place, f"{cause} Use a smaller code.")
         self._work.spend(100 * count)
         self._parts += 1
         part, prefix = parsed(lines_of_text(listed_text(code, 1))), f"{name}{self._parts}/"

@@ -8,23 +8,21 @@ from typing import Any, TypeAlias
 import lark
 
 from cfgcode.cfg.source import Place
+from cfgcode.families.faults import Fault
 
 Syntax: TypeAlias = Any  # a tree or a token of lark's
 
 _OPENING, _CLOSING = ("(", "["), (")", "]")
-_CONTINUING = ("|", "for", "if", "let")  # a line that starts with one of these goes on with the rule above
+_CONTINUING = ("|", "+", "for", "if", "let")  # a line that starts with one of these goes on from the last
+_DIRECTIVES = {"part": "_PART", "message": "_MESSAGE"}
 _FORM = "A rule looks like: A(n) -> bits(b, 1) A(n - 1) if n > 0 for b in 0..1"
-
-
-class Fault(Exception):
-    """Something wrong at a place. `variables` are the keys of those in scope there."""
-
-    def __init__(self, place: Place, cause: str, variables: tuple[str, ...] = ()) -> None:
-        self.place, self.cause, self.variables = place, cause, variables
-
-
-class Excess(Fault):
-    """More to list than a file is allowed."""
+_UNKNOWN = "unknown directive. There are %param, %let, %use, %start, %length, %part and %message."
+_DIRECTIVE_FORMS = {
+    "%part": "A part looks like: %part Row at (8 * i + j for j in 0..7) for i in 0..7",
+    "%message": "It looks like: %message 0..3, or %message (0, 2, 4)",
+    "%let": "It looks like: %let n = 8, or %let f(i, j) = 8 * i + j",
+    "%": "A directive looks like: %param n = 8",
+}
 
 
 def place_of(syntax: Syntax) -> Place:
@@ -38,6 +36,9 @@ class _Layout(lark.lark.PostLex):
     always_accept = ("_NEWLINE",)
 
     def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
+        return _with_keywords(self._laid_out(stream))
+
+    def _laid_out(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
         brackets, line_end, held = list[lark.Token](), None, list[lark.Token]()
         for token in stream:
             if brackets and (token.type in ("_ARROW", "USE") or (token[0] == "%" and token[1:])):
@@ -58,6 +59,20 @@ class _Layout(lark.lark.PostLex):
         if brackets:
             raise Fault(place_of(brackets[-1]), "this bracket is never closed.")
         yield from [line_end] if line_end else []
+
+
+def _with_keywords(stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
+    """Some words are keywords in one place only. Elsewhere `at` is a name, and `i %part` a remainder."""
+    last, wants_at = "_NEWLINE", False
+    for token in stream:
+        if token == "%" and last == "_NEWLINE":
+            if not (kind := _DIRECTIVES.get(next(stream, ""))):
+                raise Fault(place_of(token), _UNKNOWN)
+            token, wants_at = token.update(kind), kind == "_PART"
+        elif wants_at and token == "at" and last in ("NAME", "RPAR"):
+            token, wants_at = token.update("_AT"), False
+        last = token.type
+        yield token
 
 
 @cache
@@ -83,10 +98,10 @@ def parse(text: str, start: str = "start") -> Syntax:
 def _cause(error: lark.UnexpectedInput, line: str, column: int) -> str:
     token = getattr(error, "token", line[column - 1 : column])
     if line.lstrip().startswith("%") and column == len(line) - len(line.lstrip()) + 1:
-        return "unknown directive. There are %param, %let, %use, %start and %length."
+        return _UNKNOWN
     if token == "=" and "if" in line[:column]:
         return "'=' is out of place. Equality is written '=='."
-    if token == "[" and line[: column - 1].rstrip().endswith((" in", "=")):
+    if token == "[" and line[: column - 1].rstrip().endswith((" in", "=", " at", "%message")):
         return "'[' is out of place. A list is written in round brackets, as in (0, 3)."
     if token == "&" and line[: column - 1].endswith("&"):
         return "'&&' is out of place. Write 'and'."
@@ -95,4 +110,5 @@ def _cause(error: lark.UnexpectedInput, line: str, column: int) -> str:
     if "|" in line[:column] and "->" in line and line[column - 1 :][:1] in "<>=!&^+-*":
         return f"'{token}' is out of place. A '|' parts alternatives, unless it stands inside brackets."
     found = f"'{token[:20]}' is out of place" if token.strip() else "the line ends too soon"
-    return f"{found}. " + ("A directive looks like: %param n = 8" if line.lstrip().startswith("%") else _FORM)
+    forms = (form for start, form in _DIRECTIVE_FORMS.items() if line.lstrip().startswith(start))
+    return f"{found}. {next(forms, _FORM)}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from itertools import zip_longest
 from operator import xor
@@ -10,12 +10,14 @@ from typing import Any, NoReturn
 
 import attrs
 
+from cfgcode import gf2
+
 
 @attrs.frozen(eq=False)
 class Equation:
-    """That a sum is zero. Only a guard or a head can ask that."""
+    """That some sums are zero. Only a guard or a head can ask that."""
 
-    zero: Sum | int
+    zeros: tuple[Sum | int, ...]
 
     def __bool__(self) -> NoReturn:
         raise TypeError
@@ -45,6 +47,22 @@ class Sum:
 
     def parity(self) -> Sum | int:
         return self._made([reduce(xor, self.rows)], self.constant.bit_count() % 2)
+
+    def mapped(self, images: Sequence[int]) -> Sum | int:
+        """Under the linear map that takes bit i to `images[i]`."""
+        if self.constant < 0 or self.bit_length() > len(images):
+            raise TypeError
+        width = max(images).bit_length()
+        self._spend(width * len(self.rows) >> 4)
+        terms = gf2.pack(gf2.unpack(images[: len(self.rows)], width).T)
+        return self._made((gf2.apply(self.rows, each) for each in terms), gf2.apply(images, self.constant))
+
+    def differs(self, other: Sum | int) -> Equation:
+        """Where only one bit can differ, `!=` says as much as `==`."""
+        difference = self ^ other
+        if (bit := _possible_ones(difference)) < 0 or bit.bit_count() != 1:
+            raise TypeError
+        return Equation((difference ^ bit,))
 
     def __xor__(self, other: Sum | int) -> Sum | int:
         rows, constant = parts_of(other)
@@ -85,7 +103,7 @@ class Sum:
         return self & (1 << _exponent(divisor)) - 1
 
     def __eq__(self, other: Any) -> Any:
-        return Equation(self ^ other)
+        return Equation((self ^ other,))
 
     def __bool__(self) -> NoReturn:
         raise TypeError

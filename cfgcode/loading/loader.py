@@ -20,13 +20,14 @@ from cfgcode.errors import InputError
 from cfgcode.files import matrices
 from cfgcode.files.text import PathLike, read_lines
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.rules import Table
 from cfgcode.loading.references import Reference, means_own_file, resolve, shipped
 
 logger = logging.getLogger(__name__)
 
 _ARROW = re.compile(r"^[^#]*(->|→)")
 _FORMAT_2 = re.compile(
-    r"^[^#]*(%(param|let|use)\b|\bbits\(|\bfor \w+ in\b|\w\([^)]*,|^\s*\w+\(\w+\)\s*(->|→))"
+    r"^[^#]*(%(param|let|use|part|message)\b|\bbits\(|\bfor \w+ in\b|\w\([^)]*,|^\s*\w+\(\w+\)\s*(->|→))"
 )
 
 
@@ -59,7 +60,7 @@ def check(grammar: PathLike) -> list[checking.Finding]:
     >>> [finding.kind for finding in check("S -> A | '0' \\n A -> '0' \\n B -> '1'")]
     ['unreachable', 'ambiguous']
     """
-    if isinstance(grammar, str) and re.search("->|→", grammar) and not os.path.exists(grammar):
+    if isinstance(grammar, str) and re.search("->|→|\n", grammar) and not os.path.exists(grammar):
         source, settings = reading.lines_of_text(grammar), ""
     else:
         _, path, settings, modifiers = resolve(grammar)
@@ -89,7 +90,8 @@ class _Loader:
 
     def __init__(self) -> None:
         self._open: list[Path] = []
-        self._uses = 0
+        self._uses = self._bytes = 0
+        self._used: dict[tuple[str, Path | None], Grammar] = {}
 
     def load(self, reference: Reference, kind: str | None) -> Grammar:
         name, path, settings, modifiers = reference
@@ -128,7 +130,21 @@ class _Loader:
             raise InputError(
                 f"{reference.path} uses itself, perhaps by way of other files. Break the circle."
             )
-        return self.load(reference, None)
+        if (key := (name, reference.path)) not in self._used:
+            self._used[key] = code = self.load(reference, None)
+            self._bytes += _bytes_of(code)
+            limits.require(
+                self._bytes, limits.FAMILY_MEMORY, "the used codes take {} bytes in all", "Use fewer."
+            )
+        return self._used[key]
+
+
+def _bytes_of(code: Grammar) -> int:
+    """About what a code holds: its matrix and its listed rules, and as much again for working with them."""
+    matrix = 0 if code.generator is None else code.generator.size
+    tables = () if code.deferred else (each for each in code.distinct_rules if isinstance(each, Table))
+    nodes = 0 if code.deferred else len(code.nodes)
+    return 2 * matrix + 32 * sum(each.productions for each in tables) + 200 * nodes
 
 
 @contextlib.contextmanager

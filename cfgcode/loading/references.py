@@ -6,11 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from cfgcode import naming
+from cfgcode import limits, naming
 from cfgcode.codes.names import KINDS
 from cfgcode.errors import InputError, did_you_mean
 from cfgcode.files.text import PathLike
 
+_MOST_MODIFIERS = 1000
 _SETTINGS = re.compile(r"(.+):(\s*\w+\s*=(?:[^:+]|\+(?!\s*[^\W\d]))*)$")  # a name after '+' is a modifier
 
 
@@ -29,12 +30,18 @@ def shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.cfg"))}
 
 
+def _split_settings(name: str) -> tuple[str, str]:
+    match = _SETTINGS.match(name)
+    return (match[1], match[2]) if match else (name, "")
+
+
 def _own_file(code: str, folder: Path | None) -> Reference | None:
     """The longest start that is a file wins, as a path may hold plus signs and colons."""
     pieces = code.split("+")
+    limits.require(len(pieces) - 1, _MOST_MODIFIERS, "the name has {} plus signs", "Use fewer modifiers.")
     for count in range(len(pieces), 0, -1):
         name = "+".join(pieces[:count])
-        for path, settings in [(name, ""), *_SETTINGS.findall(name)[:1]]:
+        for path, settings in [(name, ""), _split_settings(name)]:
             path = os.path.join(folder, path) if folder else path
             if os.path.exists(path) and not os.path.isdir(path):
                 return Reference(name, Path(path), settings, pieces[count:])
@@ -52,7 +59,7 @@ def resolve(code: PathLike, folder: Path | None = None) -> Reference:
     if own := _own_file(os.fspath(code), folder):
         return own
     name, *modifiers = map(str.strip, os.fspath(code).split("+"))
-    stem, settings = next(iter(_SETTINGS.findall(name)), (name, ""))
+    stem, settings = _split_settings(name)
     stem = stem.lower().removesuffix(".cfg").replace("_", "-")
     if stem in shipped() and not (settings and name.lower().startswith(tuple(f"{kind}:" for kind in KINDS))):
         return Reference(name, shipped()[stem], settings, modifiers)

@@ -1,34 +1,38 @@
 """Writing a code as a grammar or as a matrix."""
 
+import contextlib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import attrs
 import numpy as np
 
-from cfgcode import gf2, limits
-from cfgcode.cfg.directives import implied_offset
+from cfgcode import limits
+from cfgcode.cfg.directives import has_checks_alone, implied_offset
 from cfgcode.cfg.writing import listed_text, productions_written, title
-from cfgcode.codes.linear import null_space
 from cfgcode.codes.names import KINDS
-from cfgcode.errors import Error, InputError
+from cfgcode.errors import Error, InputError, TooLargeError
 from cfgcode.files import matrices
 from cfgcode.files.alist import alist_text
 from cfgcode.files.output import replacing
 from cfgcode.files.text import PathLike
-from cfgcode.grammar.linearity import Matrices, generator_of, matrix_form
+from cfgcode.grammar.linearity import generator_of, matrix_form
 from cfgcode.grammar.model import Grammar
 from cfgcode.loading.loader import load
+from cfgcode.loading.parts import parts_text, span_rule, sparse_checks
 from cfgcode.loading.references import resolve
 from cfgcode.naming import kind_of
 
 _FEW_RULES = 2**14
+_PART = re.compile(r"^[^\S\n]*%part\b", re.MULTILINE)
 
 
 def to_text(code: Grammar, *, compact: bool = False) -> str:
-    """The code in the .cfg format, with its messages.
+    """The code in the .cfg format, with its messages and its parts.
 
     That is format 1, which NLTK reads too, if the rules are few enough to list and it is not to be `compact`.
+    A code of parts is written as those parts, in format 2.
 
     >>> import cfgcode
     >>> print(to_text(cfgcode.load("parity:4")))
@@ -39,14 +43,23 @@ def to_text(code: Grammar, *, compact: bool = False) -> str:
     E_2 -> '0' '0' | '1' '1'
     O -> '0' '1' | '1' '0'
     """
-    for listed in () if compact else _listable(code):
+    if code.text and _PART.search(code.text):
+        return code.text
+    # Format 1 can keep checks. A polar code whose rules can be listed has no need of its parts.
+    listable = code.parts is None or code.parts.polar or has_checks_alone(code)
+    for listed in _listable(code) if listable and not compact else ():
         return listed_text(listed, 1)
     if _is_loaded_by_name(code):
         return f"#% format 2\n{title(code)}\n%use Code = {code.name}\nS -> Code\n"
     if code.text:
         return code.text
     form = matrix_form(code) if code.length <= limits.MATRIX_SIDE and not code.weighted else None
-    return _as_span(code, form) if form and form.has_messages else listed_text(code, 2)
+    if not form or not form.has_messages:
+        return listed_text(code, 2)
+    if code.parts:
+        with contextlib.suppress(TooLargeError):
+            return parts_text(code, code.parts, form, _is_loaded_by_name)
+    return f"#% format 2\n{title(code)}\n{span_rule('S', form.generator, form.offset)}\n"
 
 
 def _listable(code: Grammar) -> Iterator[Grammar]:
@@ -59,7 +72,9 @@ def _listable(code: Grammar) -> Iterator[Grammar]:
     ):
         if (own.deferred and not own.deferred.promising) or productions_written(own) > limits.RULES:
             continue
-        listed = attrs.evolve(own, name=code.name, generator=code.generator, offset=code.offset)
+        listed = attrs.evolve(
+            own, name=code.name, generator=code.generator, offset=code.offset, parts=code.parts
+        )
         if code.offset is None or (implied_offset(listed) == code.offset).all():
             yield listed
 
@@ -75,16 +90,6 @@ def _is_loaded_by_name(code: Grammar) -> bool:
         return False
 
 
-def _as_span(code: Grammar, form: Matrices) -> str:
-    offset, *rows = gf2.pack(np.vstack([form.offset, form.generator])[:, ::-1])
-    digits = 2 + -(-code.length // 4)
-    word, basis = (
-        f"word ^ {offset:#x}" if offset else "word",
-        "".join(f"    {row:#0{digits}x},\n" for row in rows or [0]),
-    )
-    return f"#% format 2\n{title(code)}\nS -> bits({word}, {code.length}) for word in span(\n{basis})\n"
-
-
 def save(code: Grammar, path: PathLike, *, matrix: str | None = None, compact: bool = False) -> None:
     """Write a code as a grammar, or, with `matrix` or a name ending in .alist, as a matrix.
 
@@ -96,8 +101,7 @@ def save(code: Grammar, path: PathLike, *, matrix: str | None = None, compact: b
     if suffix in matrices.SUFFIXES - {".alist"} or (kind and suffix == ".cfg"):
         raise InputError(f"{path}: a matrix is written as .alist or .txt, and a grammar as .cfg.")
     if kind or suffix == ".alist":
-        generator = generator_of(code)
-        values = generator if kind == matrices.GENERATOR else null_space(generator)
+        values = generator_of(code) if kind == matrices.GENERATOR else sparse_checks(code)
         text = alist_text(values) if suffix == ".alist" else matrices.dense_text(values)
     else:
         text = to_text(code, compact=compact)
