@@ -55,6 +55,12 @@ def test_the_turbo_codes_parts_are_its_two_encoders():
     assert_array_equal(second, [message[(7 * i + 12 * i * i) % 48] for i in range(48)])
 
 
+@pytest.mark.parametrize(("file", "dimension"), [("turbo", 40), ("turbo:k=128,f1=15,f2=32", 128)])
+def test_the_shipped_turbo_file_is_the_named_code(file, dimension):
+    messages = np.eye(dimension)
+    assert_array_equal(cfgcode.load(file).encode(messages), cfgcode.lte_turbo(dimension).encode(messages))
+
+
 def test_every_interleaver_is_a_permutation():
     sizes, linear, square = np.reshape(numbers("lte_turbo_interleavers"), (-1, 3)).T
     steps = [range(40, 512, 8), range(512, 1024, 16), range(1024, 2048, 32), range(2048, 2689, 64)]

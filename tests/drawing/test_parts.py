@@ -81,11 +81,23 @@ def test_a_polar_codes_hidden_bits_are_sums_of_those_sent():
         assert bits_shown(cfgcode.draw(code, message=message, part=part)) == [a, b, a ^ b]
 
 
+def test_parts_that_are_cosets_show_the_bits_sent():
+    code = cfgcode.from_text(
+        "#% format 2\n%length 8\n%use Odd = parity:3+invert:100\n%use Coset = hamming:7,4+invert:01\n"
+        "%part Odd at (0, 1, 7)\n%part Coset at (6, 5, 4, 3, 2, 1, 0)"
+    )
+    for message in oracle.all_messages(4)[::5]:
+        word = code.encode(message)
+        assert bits_shown(cfgcode.draw(code, message=message, part=0)) == word[6::-1].tolist()
+        assert bits_shown(cfgcode.draw(code, message=message, part=1)) == word[[0, 1, 7]].tolist()
+
+
 @pytest.mark.parametrize(
     ("name", "options", "as_parts"),
     [
         ("lte-turbo:40", {}, True),
         ("ccsds-ldpc:256,128", {}, True),
+        ("quasi-cyclic:z=5,a=2,b=4,rows=2,columns=4", {}, True),
         ("polar:32,16", {}, False),
         ("polar:32,16", {"view": "parts"}, True),
         ("ccsds-ldpc:128,64", {"depth": 2}, False),
