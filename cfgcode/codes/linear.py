@@ -26,6 +26,7 @@ from cfgcode.grammar.rewiring import rewired
 _SHORT = 32  # the best tree for so few bits is found in a moment
 _USABLE, _PROMISING = 2.0**34, 2.0**44  # operations on a tree that took no search
 _SAMPLED_ORDERS = 3
+_TANGLED = 256  # checks that join the two halves of a word
 _SMALL_CHART = 2**10  # operations
 
 Order: TypeAlias = Callable[[bool], Ints]  # given whether it may take a search itself
@@ -58,7 +59,7 @@ def from_parity_check(checks: ArrayLike, *, reorder: bool = True) -> Grammar:
     array([1, 0, 1], dtype=uint8)
     """
     matrix = as_matrix(checks, "the parity-check matrix")
-    return attrs.evolve(compile_linear(null_space(matrix), reorder=reorder), parts=Parts.of_matrix(matrix))
+    return compile_linear(null_space(matrix), reorder=reorder, parts=Parts.of_matrix(matrix))
 
 
 def _dependence(relation: int) -> str:
@@ -78,11 +79,21 @@ def systematic(generator: Bits) -> Bits:
 
 
 def compile_linear(
-    generator: Bits, order: Order | None = None, reorder: bool = False, offset: Bits | None = None
+    generator: Bits,
+    order: Order | None = None,
+    reorder: bool = False,
+    offset: Bits | None = None,
+    parts: Parts | None = None,
 ) -> Grammar:
     """The grammar of independent rows, with its leaves in `order` unless `reorder` finds a better."""
     dimension, length = generator.shape
-    code = Grammar(_TreeSearch(generator, order, reorder), f"linear({length},{dimension})", None, generator)
+    code = Grammar(
+        _TreeSearch(generator, order, reorder, parts),
+        f"linear({length},{dimension})",
+        None,
+        generator,
+        parts=parts,
+    )
     return code if offset is None else shifted(code, offset)
 
 
@@ -97,8 +108,8 @@ def named(
     generator: Bits, name: str, distance: int = 1, offset: Bits | None = None, parts: Parts | None = None
 ) -> Grammar:
     """The code of a matrix that is known to be sound. Its distance is at least the one given."""
-    code = compile_linear(generator, reorder=True)
-    code = attrs.evolve(code, name=name, designed_distance=distance, parts=parts)
+    code = compile_linear(generator, reorder=True, parts=parts)
+    code = attrs.evolve(code, name=name, designed_distance=distance)
     return code if offset is None else shifted(code, offset)
 
 
@@ -160,6 +171,15 @@ class _TreeSearch(Deferred):
     generator: Bits
     order: Order | None
     reorder: bool
+    parts: Parts | None
+
+    @cached_property
+    def _tangled(self) -> bool:
+        """Whether the parts show that no small tree is likely. To make sure could take a minute."""
+        dimension, length = self.generator.shape
+        return min(dimension, length - dimension) > _TANGLED and bool(
+            self.parts and self.parts.crossing > _TANGLED
+        )
 
     def _layout(self, order: Ints, thorough: bool) -> Layout:
         return cheapest_layout(self.generator, self._checks, order, thorough)
@@ -184,13 +204,15 @@ class _TreeSearch(Deferred):
             return self.grammar
         if known := _as_reed_muller(self.generator):
             return known
+        if self._tangled:
+            return None
         layout = self._layout(next(self._orders(False)), False)
         return _on(layout) if layout.operations <= _USABLE else None
 
     @cached_property
     def promising(self) -> bool:
         layouts = (self._layout(order, False) for order in islice(self._orders(True), _SAMPLED_ORDERS))
-        return any(layout.operations <= _PROMISING for layout in layouts)
+        return not self._tangled and any(layout.operations <= _PROMISING for layout in layouts)
 
 
 def quickest_tree(code: Grammar) -> Grammar | None:

@@ -99,8 +99,10 @@ def with_crc(
             words[gf2.images(gf2.pack(checked[::-1, ::-1]), *gf2.pack(constant[None, ::-1]))], name
         )
     offset = code.encode(constant)
-    outer = named(code.encode(checked) ^ code.encode(0 * constant), name, code.assured_distance)
-    return shifted(attrs.evolve(outer, inner=code, parts=code.parts), offset)
+    outer = named(
+        code.encode(checked) ^ code.encode(0 * constant), name, code.assured_distance, parts=code.parts
+    )
+    return shifted(attrs.evolve(outer, inner=code), offset)
 
 
 def _checked(code: Grammar) -> Grammar:

@@ -44,9 +44,8 @@ def tapped_matrix(generator: Bits, offset: Bits | None, ordered_as: Grammar | No
     )
     extended = np.hstack([generator, np.eye(dimension, dtype=np.uint8)])
     offset = None if offset is None else np.pad(offset, (0, dimension))
-    tapped = compile_linear(extended, partial(_tapped_order, generator, ordered_as), offset=offset)
     parts = ordered_as.parts.lengthened(dimension) if ordered_as and ordered_as.parts else None
-    return attrs.evolve(tapped, parts=parts)
+    return compile_linear(extended, partial(_tapped_order, generator, ordered_as), offset=offset, parts=parts)
 
 
 def _tapped_order(generator: Bits, ordered_as: Grammar | None, thorough: bool) -> Ints:

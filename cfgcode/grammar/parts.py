@@ -45,6 +45,15 @@ class Parts:
             return None
         return cls(length, np.arange(length), tuple(tuple(np.flatnonzero(row).tolist()) for row in sparse))
 
+    @property
+    def crossing(self) -> int:
+        """How many parity checks have bits in both halves of a codeword, at most."""
+        sides = np.zeros(self.bits, np.int8)
+        sides[self.sent] = np.where(np.arange(len(self.sent)) < len(self.sent) // 2, -1, 1)
+        laid = [(1, list(check)) for check in self.checks]
+        laid += [(code.length - code.dimension, positions) for code, positions in self.codes]
+        return sum(count for count, bits in laid if len(bits) and np.ptp(sides[bits]) == 2)
+
     def selected(self, positions: Ints) -> Parts:
         """For the code that sends only these positions, in this order."""
         return attrs.evolve(self, sent=self.sent[positions])

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cfgcode
 from cfgcode import limits
-from cfgcode.decoding.choice import PARSES, SEARCHES
+from cfgcode.decoding.methods import PARSES, SEARCHES
 from cfgcode.method import Task
 from cfgcode.search.published.method import CoarseToFine
 

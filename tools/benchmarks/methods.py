@@ -10,7 +10,7 @@ import cfgcode
 from benchmarks.timing import K7, micro, seconds
 from cfgcode import limits
 from cfgcode.codes.linear import quickest_tree
-from cfgcode.decoding.choice import PARSES, SEARCHES
+from cfgcode.decoding.methods import PARSES, SEARCHES
 from cfgcode.method import Method, Task
 
 _BUDGET, _SLOWEST = 10**10, 3e9  # operations for a word, and the foreseen nanoseconds for a batch

@@ -1,4 +1,4 @@
-"""One sweep over the parts that are parity checks, in every lane."""
+"""Pricing the parts that are parity checks, in every lane."""
 
 from typing import Any
 
@@ -17,9 +17,7 @@ from cfgcode.kernels.vectors import (
 )
 from cfgcode.search.priced.workspace import SURE, TYPICAL, WIDTH, Workspace
 
-# Sizes nearer to each other than these count as tied, and lower what their minimum would give.
-_PRICING_BLUR, _BELIEVING_BLUR = TYPICAL // 32, TYPICAL // 3
-_STRONGEST_MESSAGE = 5 * TYPICAL
+_BLUR = TYPICAL // 32  # sizes this near count as tied, and lower the price; or else prices would jam
 
 
 @inlined
@@ -28,13 +26,7 @@ def size_of(values: Any) -> Any:
 
 
 @inlined
-def _tie(lesser: Any, greater: Any, blur: int) -> Any:
-    """How far the soft minimum of two sizes lies under the lesser."""
-    return max(blur - (greater - lesser), 0) >> 2
-
-
-@inlined
-def _withdraw(work: Workspace, first: int, stop: int) -> tuple[Any, Any, Any, Any]:
+def withdraw(work: Workspace, first: int, stop: int) -> tuple[Any, Any, Any, Any]:
     """Put in place of a check's prices what its bits' reduced costs would be without them.
 
     Returns the parity of those values in a sign, and their three least sizes.
@@ -60,30 +52,9 @@ def charge(work: Workspace, edge: int, values: Any, price: Any) -> None:
 
 
 @inlined
-def _signed(size: Any, signs: Any) -> Any:
+def signed(size: Any, signs: Any) -> Any:
     """Negative in the lanes where `signs` is −1, and unchanged where it is 0."""
     return (size ^ signs) - signs
-
-
-@inlined
-def _message(least: Any, ties: Any) -> Any:
-    """Near to what the sum-product rule gives, at any scale of the LLRs."""
-    return min(max(least - ties - (least - ties >> 3), least >> 2), _STRONGEST_MESSAGE)
-
-
-@helper
-def believe_checks(work: Workspace) -> None:
-    """Layered belief propagation. Here a price is minus a message, and a reduced cost is a belief."""
-    for check in range(work.checks):
-        first, stop = work.first_terms[check], work.first_terms[check + 1]
-        parity, least, second, third = _withdraw(work, first, stop)
-        to_weakest = _message(second, _tie(second, third, _BELIEVING_BLUR))
-        ties = _tie(least, second, _BELIEVING_BLUR) + (_tie(least, third, _BELIEVING_BLUR) >> 1)
-        to_others = _message(least, ties)
-        for edge in range(first, stop):
-            values = load(work.prices, edge * WIDTH, WIDTH)
-            size = where(size_of(values) == least, to_weakest, to_others)
-            charge(work, edge, values, _signed(size, (parity ^ values ^ -1) >> 15))
 
 
 @helper
@@ -96,18 +67,16 @@ def reprice_checks(work: Workspace) -> Any:
     for check in range(work.checks):
         first, stop = work.first_terms[check], work.first_terms[check + 1]
         before = size_of(load(work.prices, first * WIDTH, WIDTH))
-        parity, least, second, third = _withdraw(work, first, stop)
+        parity, least, second, third = withdraw(work, first, stop)
         odd = parity < 0
         # Half of this would leave the two weakest bits equally sure. Going 7/4 of the way there is quicker.
-        twice = where(odd, least, 0 - least) + second - _tie(second, third, _PRICING_BLUR)
+        twice = where(odd, least, 0 - least) + second - (max(_BLUR - (third - second), 0) >> 2)
         size = max(min(twice - before - (twice - 2 * before >> 3), second), 0)
         # Even signs are made odd by turning the weakest bit. If two are weakest, the size is 0.
         turned = where(odd, -(2**15), second)
         for edge in range(first, stop):
             values = load(work.prices, edge * WIDTH, WIDTH)
-            charge(
-                work, edge, values, _signed(size, values >> 15 ^ where(size_of(values) < turned, minus, 0))
-            )
+            charge(work, edge, values, signed(size, values >> 15 ^ where(size_of(values) < turned, minus, 0)))
         correlation += converted(size, np.int32) * (stop - first - 2)
     return correlation
 

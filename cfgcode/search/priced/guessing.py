@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from cfgcode.arrays import Flags
-from cfgcode.kernels.compiling import helper, inlined, kernel
+from cfgcode.kernels.compiling import helper, kernel
 from cfgcode.kernels.scalars import either
 from cfgcode.kernels.vectors import converted, load, store
-from cfgcode.search.priced.checks import believe_checks, passing_lanes
+from cfgcode.search.priced.beliefs import min_sum, sum_product
+from cfgcode.search.priced.checks import passing_lanes
 from cfgcode.search.priced.lanes import busy_lanes, clear, cost_of_differing, offer
 from cfgcode.search.priced.trellises import sweep_trellises
 from cfgcode.search.priced.workspace import DEAREST, IDLE, TYPICAL, WIDTH, Workspace, workspace_at
-
-_SUMMED_SWEEPS = 10  # later beliefs swing to and fro, and say less of where the errors are
 
 
 @helper
@@ -45,14 +44,6 @@ def _load(work: Workspace, lane: int, word: int, noise: float) -> None:
         work.reduced[bit * WIDTH + lane] = 0
 
 
-@inlined
-def _sweep(work: Workspace, lanes: int) -> int:
-    """Returns those of some lanes that then hold a codeword."""
-    believe_checks(work)
-    sweep_trellises(work, True)
-    return passing_lanes(work, lanes)
-
-
 @kernel
 def guess(address: int, sweeps: int, settled: Flags) -> None:
     """Each word gets a lane, until its beliefs have `settled` on a codeword or so many sweeps have passed."""
@@ -67,7 +58,9 @@ def guess(address: int, sweeps: int, settled: Flags) -> None:
         busy = busy_lanes(work)
         if not busy:
             return
-        found = _sweep(work, busy)
+        min_sum(work)
+        sweep_trellises(work, True)
+        found = passing_lanes(work, busy)
         for lane in range(WIDTH):
             word, work.ages[lane] = work.words[lane], work.ages[lane] + 1
             if found >> lane & 1:
@@ -82,17 +75,22 @@ def guess(address: int, sweeps: int, settled: Flags) -> None:
 def guess_again(address: int, word: int, sweeps: int, noise: float) -> bool:
     """Try one word in all lanes, each with more noise of its own. Returns whether any settled on a codeword.
 
-    The lanes' first beliefs are summed. They are relative to the codeword that was best before.
+    The lanes' beliefs are summed over the sweeps. They are relative to the codeword that was best before.
     """
     work = workspace_at(address)
+    typical = min(max(_typical_size(work, word), 1.0), 32.0)
     for lane in range(WIDTH):
-        _load(work, lane, word, noise * (lane / WIDTH) ** 0.5)
+        _load(work, lane, word, noise * lane / WIDTH)
+        # Some lanes allow for values that are not true LLRs, but on some other scale.
+        work.ones[lane] = int(TYPICAL / (typical if lane % 4 < 3 else 3 + lane // 4 % 4))
     clear(work.prices, work.edges, -1)
     found = 0
     for sweep in range(sweeps):
-        found = _sweep(work, busy_lanes(work))
+        sum_product(work)
+        sweep_trellises(work, True)
+        found = passing_lanes(work, busy_lanes(work))
         work.sweeps[word] += WIDTH
-        for row in range(0, work.length * WIDTH if sweep < _SUMMED_SWEEPS else 0, WIDTH):
+        for row in range(0, work.length * WIDTH, WIDTH):
             beliefs = converted(load(work.reduced, row, WIDTH), np.float32)
             store(work.beliefs, row, beliefs + load(work.beliefs, row, WIDTH) if sweep else beliefs)
         if found:

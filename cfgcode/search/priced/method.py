@@ -22,7 +22,7 @@ from cfgcode.search.punctured.method import PuncturedSearch
 _FEWEST_CHECKS = 65  # with fewer, the punctured search is quicker at any noise
 _MOST_LACKING = 32  # checks that are no part
 _EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
-_FIRST_SWEEPS, _LATER_SWEEPS = 24, 60  # of belief propagation
+_FIRST_SWEEPS, _LATER_SWEEPS = 20, 200  # of belief propagation
 _NOISE = 0.5
 _STATISTICS_TIME = 10**7  # nanoseconds for a word
 _PIECE_VALUES = 2**19

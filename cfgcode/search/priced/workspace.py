@@ -67,7 +67,8 @@ class Workspace(Struct):
     # The lanes.
     words: Int32s
     ages: Int32s  # sweeps of belief propagation
-    units: Floats
+    ones: Int16s  # the units in an LLR of 1
+    units: Floats  # the cost of one
     totals: Int32s  # of the rounded costs
     targets: Int32s  # a node whose bound reaches this holds nothing of use
     bounds: Int32s
