@@ -1,5 +1,6 @@
 """A grammar as its author wrote it, with the place of everything."""
 
+import re
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import attrs
@@ -9,6 +10,7 @@ from cfgcode.errors import InputError
 Symbol = TypeVar("Symbol")
 
 _QUOTED_WIDTH = 100
+_LONG_WORD = re.compile(r"(?<!\S)(\S{60})\S{300,}")
 
 
 class Place(NamedTuple):
@@ -51,4 +53,5 @@ class Source:
         skipped = max(0, place.column - _QUOTED_WIDTH * 2 // 3)
         line = "".join(self.lines[place.line - 1 : place.line])[skipped : skipped + _QUOTED_WIDTH]
         shown = "".join(char if char.isprintable() else " " for char in line)
+        message = _LONG_WORD.sub(r"\1…", message)
         return InputError(f"{self.where(place)}: {message}\n    {shown}\n    {'^':>{place.column - skipped}}")

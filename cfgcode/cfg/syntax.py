@@ -43,6 +43,7 @@ _ITEM = re.compile(rf"{_SPACE}*(?:({_NAME})|({_QUOTED})|({_WEIGHT})|([|]|\Z))")
 _NLTK_TITLE = re.compile(r"\A(\s*)Grammar with \d+ productions \(start state = (\S+)\)")
 _BITS = re.compile("[01]*")
 _FEATURES = re.compile(r"\[[^\]]*[=?+][^\]]*[^\W\d_]|\[[^\W\d_]+\s*=")
+_LONGEST_GUESSED = 300  # characters; the search above takes the cube of their number
 _FEATURE_GRAMMAR = "this is a feature grammar, not a binary code. Use plain symbols and the bits '0' and '1'."
 _FORM = "A rule looks like: S -> A B | '01' [0.5]"
 
@@ -108,7 +109,7 @@ def _explained(source: Source, error: lark.UnexpectedInput) -> InputError:
     place = Place(max(error.line, 1), max(error.column, 1))
     line = source.lines[place.line - 1]
     found = line[place.column - 1 :].split()[:1]
-    if _FEATURES.search(line):
+    if _FEATURES.search(line[:_LONGEST_GUESSED]):
         return source.error(place, _FEATURE_GRAMMAR)
     if not re.search("->|→|^\\s*[|%]", line):
         cause = "expected one symbol and then '->', or '|' to go on with the rule above"
@@ -177,7 +178,7 @@ def _alternatives(source: Source, token: lark.Token) -> Iterator[Alternative[str
 
 
 def _cost(source: Source, text: str, place: Place) -> float:
-    if _FEATURES.match(text):
+    if _FEATURES.match(text[:_LONGEST_GUESSED]):
         raise source.error(place, _FEATURE_GRAMMAR)
     try:
         weight = decimal.Decimal(text[1:-1].strip())

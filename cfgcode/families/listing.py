@@ -171,7 +171,7 @@ class Listing:
             if code.weighted or not (matrices := matrix_form(code)):
                 raise Fault(
                     place,
-                    f"{code.name} has an order line, so it cannot stand in a rule. Write it in the order sent.",
+                    f"{code.name} has an order line, so no rule can hold it. Write it in the order sent.",
                 )
             code = balanced_grammar(*matrices[:2])
         self._rules.append(Rule((self._brought_in(code, name, place),), 0.0, place))

@@ -36,7 +36,7 @@ class _Instances:
 
 @attrs.frozen
 class _Words:
-    """The names of the states at the root of a graft, such as "u + v, v = 0110 in A(2)"."""
+    """The names of the states at the root of a graft, such as "u + (v=0110 ∈ A(2))"."""
 
     variable: str
     added: str
@@ -54,7 +54,8 @@ class _Words:
         word, text = gf2.apply(self.bits, state) ^ self.constant, self.variable
         if self.width <= _LONGEST_SHOWN:
             text += f"={word:0{self.width}b}"
-        return f"{self.added}{text} ∈ {self.name}"
+        text += f" ∈ {self.name}"
+        return f"{self.added}({text})" if self.added else text
 
 
 _NOTHING = _Part(EMPTY, [])

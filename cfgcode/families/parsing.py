@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import lark
 
+from cfgcode import limits
 from cfgcode.cfg.source import Place
 from cfgcode.families.faults import Fault
 
@@ -40,7 +41,10 @@ class _Layout(lark.lark.PostLex):
 
     def _laid_out(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
         brackets, line_end, held = list[lark.Token](), None, list[lark.Token]()
-        for token in stream:
+        for count, token in enumerate(stream):
+            if count == limits.FAMILY_TOKENS:
+                cause = f"by here the file has {count:,} names, numbers and signs, which is the limit."
+                raise Fault(place_of(token), f"{cause} Use loops, or format 1.")
             if brackets and (token.type in ("_ARROW", "USE") or (token[0] == "%" and token[1:])):
                 break
             if token.type == "_NEWLINE":
