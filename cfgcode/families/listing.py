@@ -23,7 +23,7 @@ from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
 
 _INSTANCE_STEPS, _RULE_STEPS = 120, 40
-_INSTANCE_BYTES, _RULE_BYTES, _ITEM_BYTES = 600, 200, 12
+_INSTANCE_BYTES, _RULE_BYTES, _ITEM_BYTES = 600, 200, 30  # with the copies that the normal form makes
 _MOST_BROUGHT_IN = 325_000  # rules
 _MOST_SPELT = 2**12  # words of a used code; a larger one is brought in as rules
 _LEAST_PART = 2**8  # turns of a loop from which it is worth asking whether the rest is linear

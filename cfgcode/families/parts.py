@@ -21,7 +21,7 @@ from cfgcode.families.values import Collection, Used, shown
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.parts import Part
 
-_PART_STEPS = 500
+_PART_STEPS, _POSITION_BYTES = 500, 64
 _LAST_POSITION = 2**62
 
 
@@ -68,6 +68,7 @@ def _parts(family: Family, statement: Syntax) -> list[_Laid]:
     def add(values: Values) -> None:
         positions = _positions(at(values), scope.fault(members))
         family.work.spend(4 * len(positions))
+        family.work.keep(_POSITION_BYTES * len(positions))
         found.append(
             _Laid(Part(_code(family, item, values, len(positions)), positions), item.fault, values.copy())
         )

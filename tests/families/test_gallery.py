@@ -68,3 +68,15 @@ def test_constant_weight_and_varshamov_tenengolts_by_enumeration():
         chosen = every[every @ np.arange(1, 10) % 10 == value]
         assert words_of(cfgcode.load(f"varshamov-tenengolts.cfg:n=9,a={value}")) == oracle.word_set(chosen)
     assert cfgcode.load("constant-weight:n=100,w=30").size == math.comb(100, 30)
+
+
+def test_a_family_of_a_hundred_thousand_instances_gives_the_preparata_code():
+    """It is linear over Z4, so the zero word's neighbours give the distance."""
+    code = cfgcode.from_text("""#% format 2
+        S -> Z(x) P(31, x, 0, 0, 0, 0, 0) for x in 0..3
+        P(0, 0, 0, 0, 0, 0, 0) -> ε
+        P(i, e, a, b, c, d, f) -> Z(x) P(i - 1, (e + x) % 4, (x + f) % 4, (a + 2 * f) % 4, (b + f) % 4, c, d)
+                                  if i > 0 for x in 0..3
+        Z(v) -> bits((0, 1, 3, 2)[v], 2)""")
+    assert (code.length, code.size) == (64, 2**52)
+    assert cfgcode.k_best(code, np.ones(64), 2).codeword.sum(axis=1).tolist() == [0, 6]

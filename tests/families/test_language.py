@@ -9,10 +9,12 @@ import sys
 import numpy as np
 import oracle
 import pytest
+from click.testing import CliRunner
 from numpy.testing import assert_array_equal
 
 import cfgcode
 import cfgcode.limits
+from cfgcode.cli import application
 from cfgcode.drawing.view import View
 
 HEAD = "#% format 2\n"
@@ -259,3 +261,14 @@ def test_control_characters_are_shown_as_text(command, text, tmp_path):
     assert r"\x1b" in printed
     assert not re.search("[\0-\x09\x0b\x0c\x0e-\x1f\x7f-\x9f]", printed)
     assert "compile" not in command or cfgcode.from_text(printed).length == 1
+
+
+@pytest.mark.parametrize(("command", "has_option"), [("info", False), ("decode", True)])
+def test_running_out_of_memory_names_only_an_option_that_exists(command, has_option, monkeypatch):
+    def load(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr(cfgcode, "load", load)
+    said = CliRunner().invoke(application, [command, "golay"]).output
+    assert "out of memory" in said
+    assert ("--memory" in said) == has_option
