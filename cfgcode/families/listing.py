@@ -33,7 +33,7 @@ _Instance = tuple[str, tuple[int, ...]]
 
 
 def _spelt(value: int, width: int) -> tuple[int, ...]:
-    return tuple(map(int, f"{value:0{width}b}")) if width else ()
+    return tuple(map(int, f"{value:0{width:d}b}")) if width else ()
 
 
 class Listing:

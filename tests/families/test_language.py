@@ -272,3 +272,7 @@ def test_running_out_of_memory_names_only_an_option_that_exists(command, has_opt
     said = CliRunner().invoke(application, [command, "golay"]).output
     assert "out of memory" in said
     assert ("--memory" in said) == has_option
+
+
+def test_a_comparison_can_be_a_width():
+    assert numbers(family("S -> bits(x, 2 > 1) for x in (1, 0)")) == [1, 0]
