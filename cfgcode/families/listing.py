@@ -23,7 +23,7 @@ from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
 
 _INSTANCE_STEPS, _RULE_STEPS = 120, 40
-_INSTANCE_BYTES, _RULE_BYTES, _ITEM_BYTES = 600, 200, 12
+_INSTANCE_BYTES, _RULE_BYTES, _ITEM_BYTES = 600, 200, 30  # with the copies that the normal form makes
 _MOST_BROUGHT_IN = 325_000  # rules
 _MOST_SPELT = 2**12  # words of a used code; a larger one is brought in as rules
 _LEAST_PART = 2**8  # turns of a loop from which it is worth asking whether the rest is linear
@@ -33,7 +33,7 @@ _Instance = tuple[str, tuple[int, ...]]
 
 
 def _spelt(value: int, width: int) -> tuple[int, ...]:
-    return tuple(map(int, f"{value:0{width}b}")) if width else ()
+    return tuple(map(int, f"{value:0{width:d}b}")) if width else ()
 
 
 class Listing:
@@ -171,7 +171,7 @@ class Listing:
             if code.weighted or not (matrices := matrix_form(code)):
                 raise Fault(
                     place,
-                    f"{code.name} has an order line, so it cannot stand in a rule. Write it in the order sent.",
+                    f"{code.name} has an order line, so no rule can hold it. Write it in the order sent.",
                 )
             code = balanced_grammar(*matrices[:2])
         self._rules.append(Rule((self._brought_in(code, name, place),), 0.0, place))
