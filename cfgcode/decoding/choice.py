@@ -70,6 +70,7 @@ def next_step(grammar: Grammar, batch: Batch) -> Step | None:
     if guessed and general and left < method.speed * method.cost(words):
         return None
     if not below:
+        left = max(left, budget // 2) if guessed else left  # most words were given up with much of it unspent
         return Step(method, Task(words, max(left, 1), guessed=guessed))
     task = Task(words, _risk(method, below, words, left), last=False, guessed=guessed)
     tried = general and words >= LEAST_TRIED and name == "auto" and _hard_cost(below, words) < math.inf

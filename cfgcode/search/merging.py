@@ -59,9 +59,10 @@ class Merger:
         """The whole codewords with their costs and gaps. Each received word may have several."""
         if self.idle:
             return words, costs, gaps
+        paid = np.repeat(self.unavoidable(llrs), len(words) // max(len(llrs), 1))
         with np.errstate(over="ignore"):
-            costs = costs + np.repeat(self.unavoidable(llrs), len(words) // max(len(llrs), 1))
-        return words[:, self.places] ^ self._inverted, costs, np.where(np.isinf(costs), 0.0, gaps)
+            costs = costs + paid
+        return words[:, self.places] ^ self._inverted, costs, np.where(np.isinf(paid), 0.0, gaps)
 
 
 def merger_of(code: Grammar) -> Merger | None:

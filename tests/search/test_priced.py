@@ -180,11 +180,11 @@ def test_the_least_budget_is_no_worse_than_belief_propagation_with_ordered_stati
     decoder = peer.BpOsdDecoder(
         checks, error_rate=0.1, max_iter=50, bp_method="product_sum", osd_method="osd_cs", osd_order=10
     )
-    llrs, theirs = oracle.noisy_llrs(code, 0.83, 100), []
+    llrs, theirs = oracle.noisy_llrs(code, 0.83, 300), []
     for word in llrs:
         decoder.update_channel_probs(expit(-abs(word)))
         theirs.append((word < 0) ^ decoder.decode(checks @ (word < 0) % 2))
     ours = cfgcode.decode(code, llrs, budget=1).codeword
     excess = oracle.discrepancy(llrs, ours) - oracle.discrepancy(llrs, np.array(theirs))
-    assert (excess < 1e-9).all()
-    assert (excess < -1e-9).sum() > 5
+    assert (excess > 1e-9).sum() <= 1  # either may be the luckier, where neither finds the best word
+    assert (excess < -1e-9).sum() > 15

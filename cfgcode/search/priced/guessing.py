@@ -7,10 +7,10 @@ import numpy as np
 from cfgcode.arrays import Flags
 from cfgcode.kernels.compiling import helper, kernel
 from cfgcode.kernels.scalars import either
-from cfgcode.kernels.vectors import converted, load, store
+from cfgcode.kernels.vectors import bit_count, converted, load, store
 from cfgcode.search.priced.beliefs import min_sum, sum_product
 from cfgcode.search.priced.checks import passing_lanes
-from cfgcode.search.priced.lanes import busy_lanes, clear, cost_of_differing, offer
+from cfgcode.search.priced.lanes import busy_lanes, clear, free_lanes, offer
 from cfgcode.search.priced.trellises import sweep_trellises
 from cfgcode.search.priced.workspace import DEAREST, IDLE, TYPICAL, WIDTH, Workspace, workspace_at
 
@@ -38,7 +38,8 @@ def _load(work: Workspace, lane: int, word: int, noise: float) -> None:
     typical, random = _typical_size(work, word), work.sweeps[word] + lane
     for bit in range(work.length):
         random = random * 6364136223846793005 + 1442695040888963407
-        value = cost_of_differing(work, word * work.length + bit) / typical + noise * (random >> 48) / 2**15
+        llr = work.llrs[word * work.length + bit] * (1.0 - 2.0 * work.offset[bit])
+        value = llr / typical + noise * (random >> 48) / 2**15
         work.reduced[bit * WIDTH + lane] = int(max(min(value * TYPICAL, DEAREST), -DEAREST))
     for bit in range(work.length, work.bits):
         work.reduced[bit * WIDTH + lane] = 0
@@ -64,7 +65,7 @@ def guess(address: int, sweeps: int, settled: Flags) -> None:
         for lane in range(WIDTH):
             word, work.ages[lane] = work.words[lane], work.ages[lane] + 1
             if found >> lane & 1:
-                offer(work, lane)
+                offer(work, lane, work.offset, 0)
                 settled[word] = True
             if word != IDLE and (found >> lane & 1 or work.ages[lane] == sweeps):
                 work.sweeps[word] += work.ages[lane]
@@ -73,9 +74,9 @@ def guess(address: int, sweeps: int, settled: Flags) -> None:
 
 @kernel
 def guess_again(address: int, word: int, sweeps: int, noise: float) -> bool:
-    """Try one word in all lanes, each with more noise of its own. Returns whether any settled on a codeword.
+    """Try one word in all lanes, each with more noise of its own. Returns whether half of them settled.
 
-    The lanes' beliefs are summed over the sweeps. They are relative to the codeword that was best before.
+    Their beliefs swing to and fro, so they are summed over the sweeps, for ordered statistics.
     """
     work = workspace_at(address)
     typical = min(max(_typical_size(work, word), 1.0), 32.0)
@@ -84,19 +85,20 @@ def guess_again(address: int, word: int, sweeps: int, noise: float) -> bool:
         # Some lanes allow for values that are not true LLRs, but on some other scale.
         work.ones[lane] = int(TYPICAL / (typical if lane % 4 < 3 else 3 + lane // 4 % 4))
     clear(work.prices, work.edges, -1)
-    found = 0
+    unsettled = busy_lanes(work)
     for sweep in range(sweeps):
         sum_product(work)
         sweep_trellises(work, True)
-        found = passing_lanes(work, busy_lanes(work))
         work.sweeps[word] += WIDTH
         for row in range(0, work.length * WIDTH, WIDTH):
             beliefs = converted(load(work.reduced, row, WIDTH), np.float32)
             store(work.beliefs, row, beliefs + load(work.beliefs, row, WIDTH) if sweep else beliefs)
-        if found:
+        found = passing_lanes(work, unsettled)
+        for lane in range(WIDTH):
+            if found >> lane & 1:
+                offer(work, lane, work.offset, 0)
+        unsettled ^= found
+        if 2 * bit_count(unsettled) <= WIDTH:
             break
-    for lane in range(WIDTH):
-        if found >> lane & 1 and offer(work, lane):
-            found = 1 << lane  # the other lanes' signs are relative to the word that this has replaced
-        work.words[lane] = IDLE
-    return found != 0
+    free_lanes(work, -1)
+    return bool(2 * bit_count(unsettled) <= WIDTH)

@@ -1,12 +1,13 @@
-"""Between words and lanes. A lane sees its word from the best codeword so far: a 1 is a bit that differs.
+"""Between words and lanes. A lane sees its word from some codeword: a 1 is a bit that differs from that.
 
-So the best codeword is all zeros and costs nothing, and a coset is searched as its linear code.
+So a coset is searched as its linear code. A proof sees it from the best so far, which then costs nothing.
 """
 
 import math
 
 import numpy as np
 
+from cfgcode.arrays import Bits
 from cfgcode.kernels.compiling import helper, inlined
 from cfgcode.kernels.scalars import either
 from cfgcode.kernels.spacing import spacing_of
@@ -39,7 +40,7 @@ def clear(rows: Int16s, count: int, lanes: int) -> None:
 
 
 @inlined
-def cost_of_differing(work: Workspace, index: int) -> float:
+def _cost_of_differing(work: Workspace, index: int) -> float:
     """Negative where the best codeword has flipped the bit. `index` counts the bits of all words."""
     return float(work.llrs[index] * (1.0 - 2.0 * work.best[index]))
 
@@ -50,7 +51,7 @@ def round_costs(work: Workspace, lane: int) -> None:
     word = work.words[lane]
     start, dearest_flip, least = word * work.length, 0.0, math.inf
     for index in range(start, start + work.length):
-        cost = cost_of_differing(work, index)
+        cost = _cost_of_differing(work, index)
         dearest_flip, least = max(dearest_flip, -cost), min(least, either(cost != 0, abs(cost), math.inf))
     # The dearest flip gets `scale` units, and a better codeword gains `step` units at least.
     scale, step, nudge = float(TYPICAL), 1.0, 0.0
@@ -61,7 +62,7 @@ def round_costs(work: Workspace, lane: int) -> None:
     total = 0
     for bit in range(work.length):
         units = int(
-            np.floor(min(cost_of_differing(work, start + bit) / dearest_flip * scale + nudge, DEAREST))
+            np.floor(min(_cost_of_differing(work, start + bit) / dearest_flip * scale + nudge, DEAREST))
         )
         work.rounded[bit * WIDTH + lane], total = units, total + units
     ceiling = max((work.ceilings[word] - work.costs[word]) / dearest_flip * scale, FAR_BELOW)
@@ -70,16 +71,19 @@ def round_costs(work: Workspace, lane: int) -> None:
 
 
 @helper
-def offer(work: Workspace, lane: int) -> bool:
-    """Keep the codeword that the signs of a lane's reduced costs give, if it is the best yet."""
+def offer(work: Workspace, lane: int, seen_from: Bits, first: int) -> bool:
+    """Keep the codeword that the signs of a lane's reduced costs give, if it is the best yet.
+
+    They are relative to the codeword in `seen_from` that starts at `first`.
+    """
     word, cost = work.words[lane], 0.0
     start = word * work.length
     for bit in range(work.length):
-        value, llr = (work.reduced[bit * WIDTH + lane] < 0) ^ work.best[start + bit], work.llrs[start + bit]
+        value, llr = (work.reduced[bit * WIDTH + lane] < 0) ^ seen_from[first + bit], work.llrs[start + bit]
         cost += either(value != (llr < 0), abs(llr), 0.0)
     if not cost < work.costs[word]:
         return False
     work.costs[word] = cost
     for bit in range(work.length):
-        work.best[start + bit] ^= work.reduced[bit * WIDTH + lane] < 0
+        work.best[start + bit] = (work.reduced[bit * WIDTH + lane] < 0) ^ seen_from[first + bit]
     return True

@@ -19,7 +19,7 @@ from cfgcode.search.priced.tables import workspace_for
 from cfgcode.search.priced.workspace import MOST_BITS, MOST_EDGES, WIDTH, Workspace
 from cfgcode.search.punctured.method import PuncturedSearch
 
-_FEWEST_CHECKS = 65  # with fewer, the punctured search is quicker at any noise
+_SHORT, _FEW_CHECKS = 128, 64  # up to either, the punctured search is quicker at any noise
 _MOST_LACKING = 32  # checks that are no part
 _EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
 _FIRST_SWEEPS, _LATER_SWEEPS = 20, 200  # of belief propagation
@@ -38,10 +38,11 @@ class PricedSearch(Method):
 
     @property
     def applies(self) -> bool:
-        return self.grammar.length - self.grammar.dimension >= _FEWEST_CHECKS and self._graph is not None
+        length, checks = self.grammar.length, self.grammar.length - self.grammar.dimension
+        return length > _SHORT and checks > _FEW_CHECKS and self._graph is not None
 
     def cost(self, words: int) -> float:
-        if self._graph is None or not self.applies:
+        if not self.applies or self._graph is None:
             return math.inf
         return _EASY_SWEEPS * self._graph.sweep_cost * max(WIDTH / words, 1) / self.speed + 1e5 / words
 
@@ -58,14 +59,13 @@ class PricedSearch(Method):
         try:
             work = self._spare.pop()
         except IndexError:
-            work = workspace_for(graph)
+            work = workspace_for(graph, merger.offset)
         work.llrs = llrs = merger.merged(as_floats(values, "received"))
         work.best = best = np.tile(merger.offset, (count, 1)) if start is None else merger.narrowed(start)
         work.costs = costs = np.full(count, np.inf) if start is None else costs_of(best, llrs)
         work.floors, work.ceilings = np.zeros((2, count))
         work.sweeps, work.deadlines, work.queue = np.zeros((3, count), np.int64)
-        if start is None or not task.guessed:
-            self._guess(work)
+        self._guess(work, start is not None and task.guessed)
         rounds = search_in_rounds(work, task.budget, graph.sweep_cost)
         gaps = np.subtract(costs, work.floors, out=np.zeros(count), where=work.floors < costs)
         operations = work.sweeps * graph.sweep_cost
@@ -73,16 +73,19 @@ class PricedSearch(Method):
         leaves, costs, gaps = merger.restored(values, best, costs, gaps)
         return Found(leaves, None, costs, operations, rounds, gaps)
 
-    def _guess(self, work: Workspace) -> None:
+    def _guess(self, work: Workspace, guessed: bool) -> None:
         """Belief propagation; where it fails, the same with a little noise; and then ordered statistics."""
-        settled = np.zeros(len(work.costs), bool)
-        guess(work.address, _FIRST_SWEEPS, settled)
+        settled = np.full(len(work.costs), guessed)
+        if not guessed:
+            guess(work.address, _FIRST_SWEEPS, settled)
         for word in np.flatnonzero(~settled | (work.costs == np.inf)):
             checkpoint()
-            signs, llrs = signs_of(work.best[word]), work.llrs[word]
+            llrs = work.llrs[word]
             if guess_again(work.address, word, _LATER_SWEEPS, _NOISE) and work.costs[word] < np.inf:
                 continue
-            beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[: self._orders] * signs
+            beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[: self._orders] * signs_of(
+                work.offset
+            )
             codeword = self._general.ordered_statistics(llrs, beliefs)
             if (cost := costs_of(codeword, llrs)) <= work.costs[word]:
                 work.best[word], work.costs[word] = codeword, cost

@@ -35,7 +35,7 @@ def _take_codewords(work: Workspace, lanes: int) -> None:
     """A better codeword changes how all costs are rounded, so its word's search starts again."""
     for lane in range(WIDTH):
         word = work.words[lane]
-        if lanes >> lane & 1 and word != IDLE and offer(work, lane):
+        if lanes >> lane & 1 and word != IDLE and offer(work, lane, work.best, word * work.length):
             free_lanes(work, lanes_of(work, word))
             if work.costs[word] > 0:
                 work.queue[work.waiting] = word

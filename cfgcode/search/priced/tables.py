@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfgcode.arrays import Ints
+from cfgcode.arrays import Bits, Ints
 from cfgcode.search.priced.graph import Graph
 from cfgcode.search.priced.workspace import IDLE, WIDTH, Int32s, Workspace
 
@@ -18,7 +18,7 @@ def _firsts(sizes: Ints | list[int]) -> Int32s:
     return _joined([0, np.cumsum(sizes)])
 
 
-def workspace_for(graph: Graph) -> Workspace:
+def workspace_for(graph: Graph, offset: Bits) -> Workspace:
     work, tests = Workspace(), graph.tests
     work.length, work.bits, work.checks, work.tests = graph.length, graph.bits, len(graph.checks), len(tests)
     work.first_terms, work.term_bits = _firsts(list(map(len, tests))), _joined(tests) * WIDTH
@@ -29,7 +29,7 @@ def workspace_for(graph: Graph) -> Workspace:
     states = _add_trellises(work, graph)
     rows = {"prices": work.edges, "onward": 1 + states, "backward": 1 + states}
     work.fill_with_zeros(lambda name: WIDTH * rows.get(name, graph.bits))
-    work.words[:] = IDLE
+    work.words[:], work.offset = IDLE, offset
     return work
 
 

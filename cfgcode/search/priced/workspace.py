@@ -29,6 +29,7 @@ class Workspace(Struct):
     # The code; see `graph`.
     length: int  # the bits sent, which come before the hidden ones
     bits: int
+    offset: Bits  # some codeword
     edges: int  # those of the checks, and then one for each section of each trellis
     edge_bits: Int32s  # the row of each edge's bit
     first_places: Int32s  # of each bit in `bit_edges`, and one more
