@@ -247,4 +247,7 @@ def _as_reed_muller(generator: Bits) -> Grammar | None:
     if length != 1 << m or dimension not in dimensions:
         return None
     code = reed_muller(dimensions.index(dimension), m)
-    return code if (code.encode(code.messages.recover(generator)[0]) == generator).all() else None
+    pieces = np.split(generator, range(1, dimension, 256))  # the first row alone tells of most other codes
+    return (
+        code if all((code.encode(code.messages.recover(rows)[0]) == rows).all() for rows in pieces) else None
+    )

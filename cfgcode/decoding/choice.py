@@ -74,7 +74,7 @@ def next_step(grammar: Grammar, batch: Batch) -> Step | None:
         return Step(method, Task(words, max(left, 1), guessed=guessed))
     task = Task(words, _risk(method, below, words, left), last=False, guessed=guessed)
     tried = general and words >= LEAST_TRIED and name == "auto" and _hard_cost(below, words) < math.inf
-    return Step(method, task, below[0].cost(words) if tried else 0.0)
+    return Step(method, task, _easy_cost(below, words) if tried else 0.0)
 
 
 def general_search(grammar: Grammar, memory: int) -> GeneralSearch | None:
@@ -84,6 +84,16 @@ def general_search(grammar: Grammar, memory: int) -> GeneralSearch | None:
 
 def has_textbook_decoder(grammar: Grammar, memory: int) -> bool:
     return any(grammar.derived(kind, memory).applies for kind in SEARCHES if kind.guesses)
+
+
+def _easy_cost(ladder: list[Method], words: int) -> float:
+    """That of the methods down to the first that can prove a word."""
+    total = 0.0
+    for method in ladder:
+        total += method.cost(words)
+        if method.proves:
+            return total
+    return math.inf
 
 
 def _hard_cost(ladder: list[Method], words: int) -> float:
@@ -133,13 +143,17 @@ def _ever_stronger(searches: list[Method]) -> list[Method]:
 
 
 def _worth_trying(searches: list[Method], parse: Method | None, batch: Batch) -> list[Method]:
-    """Those that are enough cheaper on an easy word than the method below them."""
-    ladder, below = list[Method](), parse.cost(batch.words) if parse else math.inf
+    """Those that are enough cheaper on an easy word than the methods below them.
+
+    The textbook decoder's word is needed wherever no parse will follow, and helps any search below it.
+    """
+    ladder, last = list[Method](), [parse] if parse else []
     certain = parse is not None and parse.grammar.operations <= batch.budget
     for search in reversed(searches):
-        cost = search.cost(batch.words)
-        if (cost * _WORTH[batch.name] <= below or (search.guesses and not certain)) and search.applies:
-            ladder, below = [search, *ladder], cost if search.proves or below == math.inf else cost + below
+        cheap = search.cost(batch.words) * _WORTH[batch.name] <= _easy_cost(ladder + last, batch.words)
+        useful = cheap if search.proves else bool(ladder)
+        if (useful or (search.guesses and not certain)) and search.applies:
+            ladder.insert(0, search)
     return ladder
 
 

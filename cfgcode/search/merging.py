@@ -18,30 +18,31 @@ class Merger:
         numbers: dict[bytes, int] = {}
         columns = np.packbits(generator, axis=0).T
         self.places = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in columns])
-        self._order = np.argsort(self.places, kind="stable")
-        self._starts = np.searchsorted(self.places[self._order], np.arange(len(numbers)))
-        self._kept = self._order[self._starts]  # the first bit of each group
-        self._constant = ~generator[:, self._kept].any(axis=0)  # of each group; such a group is always 0
+        self._kept, sizes = np.unique(self.places, return_index=True, return_counts=True)[1:]
         self.generator = generator[:, self._kept]
-        self.idle = len(numbers) == len(columns) and not self._constant.any()
-        self.offset = offset[self._kept] * ~self._constant
+        constant = ~self.generator.any(axis=0)  # such a group is always 0
+        self.offset = offset[self._kept] * ~constant
         self._inverted = offset ^ self.offset[self.places]
+        # Only these groups need any work. Their bits are listed a group at a time.
+        self._groups = np.flatnonzero((sizes > 1) | constant)
+        self._members = np.argsort(self.places, kind="stable")
+        self._members = self._members[np.isin(self.places[self._members], self._groups)]
+        self._starts = np.searchsorted(self.places[self._members], self._groups)
+        self._constant, self.idle = constant[self._groups], not len(self._groups)
 
-    def _costs(self, llrs: Floats) -> Floats:
-        """What 0 and 1 cost in each group, on the last axis."""
-        with np.errstate(over="ignore"):
-            return np.add.reduceat(
-                bit_costs((llrs * signs_of(self._inverted))[:, self._order]), self._starts, 1
-            )
+    def _of_members(self, llrs: Floats) -> Floats:
+        return np.asarray(llrs[:, self._members] * signs_of(self._inverted[self._members]))
 
     def merged(self, llrs: Floats) -> Floats:
         if self.idle:
             return llrs
         with np.errstate(invalid="ignore", over="ignore"):
-            sums = np.add.reduceat((llrs * signs_of(self._inverted))[:, self._order], self._starts, 1)
+            sums = np.add.reduceat(self._of_members(llrs), self._starts, 1)
         sums[:, self._constant] = np.inf
         sums[np.isnan(sums)] = 0  # certain bits disagree, so `unavoidable` is infinite
-        return np.ascontiguousarray(sums)
+        merged = llrs.take(self._kept, axis=1)
+        merged[:, self._groups] = sums
+        return np.ascontiguousarray(merged)
 
     def narrowed(self, words: Bits) -> Bits:
         """Codewords as those of the merged code."""
@@ -52,7 +53,7 @@ class Merger:
         if self.idle:
             return 0.0
         with np.errstate(over="ignore"):
-            costs = self._costs(llrs)
+            costs = np.add.reduceat(bit_costs(self._of_members(llrs)), self._starts, 1)
             return np.asarray(np.where(self._constant, costs[..., 0], costs.min(axis=2)).sum(axis=1))
 
     def restored(self, llrs: Floats, words: Bits, costs: Floats, gaps: Floats) -> tuple[Bits, Floats, Floats]:
@@ -62,7 +63,7 @@ class Merger:
         paid = np.repeat(self.unavoidable(llrs), len(words) // max(len(llrs), 1))
         with np.errstate(over="ignore"):
             costs = costs + paid
-        return words[:, self.places] ^ self._inverted, costs, np.where(np.isinf(paid), 0.0, gaps)
+        return words.take(self.places, axis=1) ^ self._inverted, costs, np.where(np.isinf(paid), 0.0, gaps)
 
 
 def merger_of(code: Grammar) -> Merger | None:

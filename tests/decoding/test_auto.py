@@ -6,6 +6,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import cfgcode
+from cfgcode.decoding import methods
+from cfgcode.decoding.answers import Answers
+from cfgcode.method import Found, Method
+from cfgcode.search.punctured.method import PuncturedSearch
 
 
 def test_a_search_hands_over_the_words_that_it_finds_hard():
@@ -41,3 +45,60 @@ def test_words_that_show_no_noise_are_decoded(value):
     result = cfgcode.decode("bch:63,45", np.full((8, 63), value, float))
     assert result.exact.all()
     assert not oracle.discrepancy(np.full(63, value), result.codeword).any()
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """The methods that were given words, in order."""
+    methods, ask = [], Answers.ask
+    monkeypatch.setattr(Answers, "ask", lambda *given: methods.append(type(given[1])) or ask(*given))
+    return methods
+
+
+def test_every_method_is_reached_by_some_code(asked):
+    for name, sigma, count in [
+        ("golay:24", 0.8, 2),
+        ("rm:2,6", 3, 4096),
+        ("conv:171,133,bits=200", 0.7, 32),
+        ("bch:63,45", 0.6, 8),
+        ("polar:512,256", 0.7, 2),
+        ("conv:171,133,bits=500+crc:16,0x1021", 0.7, 2),
+        ("rm:3,7", 1.2, 8),
+        ("rm:3,7,twist=cyclic", 0.7, 2),
+    ]:
+        code = cfgcode.load(name)
+        assert cfgcode.decode(code, oracle.noisy_llrs(code, sigma, count)).exact.all()
+    assert set(asked) == {*methods.PARSES, *methods.SEARCHES}
+
+
+def test_a_method_that_is_added_to_the_list_is_used_and_the_next_starts_from_its_word(asked):
+    code = cfgcode.load("bch:255,131")
+    llrs, sent = oracle.noisy_llrs(code, 1.1, 3), (oracle.noisy_llrs(code, 1e-3, 3) < 0).astype(np.uint8)
+
+    class Genie(Method):
+        needs_tree, speed, applies = False, 1.0, True
+
+        def cost(self, words):
+            return 1.0
+
+        def piece(self, task):
+            return task.words
+
+        def run(self, values, task, start=None):
+            costs = oracle.discrepancy(values, sent)
+            return Found(sent, None, costs, 1, gaps=costs)
+
+    methods.SEARCHES.insert(0, Genie)
+    try:
+        result = cfgcode.decode(code, llrs, budget=100)
+    finally:
+        methods.SEARCHES.remove(Genie)
+    assert asked == [Genie, PuncturedSearch]
+    assert (oracle.discrepancy(llrs, result.codeword) <= oracle.discrepancy(llrs, sent)).all()
+
+
+@pytest.mark.parametrize("name", ["ccsds-ldpc:128,64", "polar:128,64", "nr-uplink:108,20"])
+def test_short_codes_stay_with_the_punctured_search(name, asked):
+    code = cfgcode.load(name)
+    assert cfgcode.decode(code, oracle.noisy_llrs(code, 0.8, 64)).exact.all()
+    assert asked == [PuncturedSearch]

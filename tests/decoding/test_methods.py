@@ -17,6 +17,8 @@ METHODS = [*PARSES, *SEARCHES, CoarseToFine]
 LISTED = [*oracle.NAMED, "rm:2,5,twist=cyclic,thin=2", "conv:171,133,bits=9", "golay", "plain 3", "matrix 5"]
 TOO_MANY_TO_LIST = ["rm:2,7", "rm:2,7,coset=987654321"]
 TOO_MANY_TO_LIST += ["conv:7,5,bits=56+crc:4,0x3", "conv:13,17,bits=54+crc:5,0x5"]
+TOO_MANY_TO_LIST += ["polar:32,12", "pac:32,10"]
+LISTED += ["polar:256,9", "polar:256,12+crc:3,0x3"]
 
 
 @cache
@@ -49,10 +51,20 @@ def test_a_method_gives_real_words_true_gaps_and_the_same_in_any_company(kind, b
             (cost,), (gap,) = found.costs, np.ravel(found.gaps)
             assert_allclose(cost, oracle.discrepancy(word, found.leaves[0]), rtol=1e-11, err_msg=name)
             assert gap == np.inf or cost <= (least[index] + gap) * (1 + 1e-11), name
-            assert gap == 0 or (budget < limits.BUDGET and kind not in PARSES), name
+            assert gap == 0 or (budget < limits.BUDGET and kind not in PARSES) or not kind.proves, name
             messages, mapped = code.messages.recover(found.leaves, found.choices)
             messages = messages if found.messages is None else found.messages
             assert_array_equal(code.encode(messages)[mapped], found.leaves[mapped], name)
-            if index < len(together.costs):
+            if index < len(together.costs) and not (kind.shares_lanes and (gap or together.gaps[index])):
                 assert_allclose(together.costs[index], cost, rtol=1e-11, err_msg=name)
     assert served >= 2
+
+
+@pytest.mark.parametrize("kind", [kind for kind in SEARCHES if kind.proves], ids=lambda kind: kind.__name__)
+def test_a_search_is_no_worse_than_the_word_that_it_starts_from(kind):
+    for name in LISTED + TOO_MANY_TO_LIST:
+        code, llrs, least = case(name)
+        if (method := kind(code, limits.MEMORY)).applies:
+            found = method.run(llrs, Task(len(llrs), 1), cfgcode.decode(code, llrs, "llr").codeword)
+            assert_allclose(found.costs, least, rtol=1e-11, err_msg=name)
+            assert_allclose(oracle.discrepancy(llrs, found.leaves), least, rtol=1e-11, err_msg=name)

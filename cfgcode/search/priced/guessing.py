@@ -73,8 +73,8 @@ def guess(address: int, sweeps: int, settled: Flags) -> None:
 
 
 @kernel
-def guess_again(address: int, word: int, sweeps: int, noise: float) -> bool:
-    """Try one word in all lanes, each with more noise of its own. Returns whether half of them settled.
+def guess_again(address: int, word: int, sweeps: int, noise: float) -> int:
+    """Try one word in all lanes, each with more noise of its own. Returns how many settled.
 
     Their beliefs swing to and fro, so they are summed over the sweeps, for ordered statistics.
     """
@@ -98,7 +98,9 @@ def guess_again(address: int, word: int, sweeps: int, noise: float) -> bool:
             if found >> lane & 1:
                 offer(work, lane, work.offset, 0)
         unsettled ^= found
-        if 2 * bit_count(unsettled) <= WIDTH:
+        if found:  # other lanes may soon settle on a better one
+            sweeps = min(sweeps, 2 * sweep + 4)
+        if sweep >= sweeps or 2 * bit_count(unsettled) <= WIDTH:
             break
     free_lanes(work, -1)
-    return bool(2 * bit_count(unsettled) <= WIDTH)
+    return int(WIDTH - bit_count(unsettled))

@@ -20,10 +20,16 @@ from cfgcode.search.priced.workspace import MOST_BITS, MOST_EDGES, WIDTH, Worksp
 from cfgcode.search.punctured.method import PuncturedSearch
 
 _SHORT, _FEW_CHECKS = 128, 64  # up to either, the punctured search is quicker at any noise
+_HASTY = 10**8  # operations
+# Near a long code's threshold most proofs are out of reach, and the few that are barely within it would take all
+# the time. So such a code gets a part of the budget.
+_LONG, _LONG_SHARE = 1536, 10
 _MOST_LACKING = 32  # checks that are no part
 _EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
-_FIRST_SWEEPS, _LATER_SWEEPS = 20, 200  # of belief propagation
+_FIRST_SWEEPS, _LATER_SWEEPS = 20, 150  # of belief propagation
 _NOISE = 0.5
+_AGREEING = 4  # lanes that must settle, or ordered statistics is tried too
+_FEWEST_ORDERS = 2
 _STATISTICS_TIME = 10**7  # nanoseconds for a word
 _PIECE_VALUES = 2**19
 _LEAST_PIECES = 4  # so that a few threads can share a small batch
@@ -66,12 +72,19 @@ class PricedSearch(Method):
         work.floors, work.ceilings = np.zeros((2, count))
         work.sweeps, work.deadlines, work.queue = np.zeros((3, count), np.int64)
         self._guess(work, start is not None and task.guessed)
-        rounds = search_in_rounds(work, task.budget, graph.sweep_cost)
+        rounds = search_in_rounds(work, self._worth(graph, task), graph.sweep_cost)
         gaps = np.subtract(costs, work.floors, out=np.zeros(count), where=work.floors < costs)
         operations = work.sweeps * graph.sweep_cost
         self._spare.append(work)
         leaves, costs, gaps = merger.restored(values, best, costs, gaps)
         return Found(leaves, None, costs, operations, rounds, gaps)
+
+    def _worth(self, graph: Graph, task: Task) -> int:
+        """The operations that a proof is worth."""
+        length = self.grammar.length
+        if graph.lacking and length <= _SHORT + 8 * len(graph.lacking) and not task.last:
+            return min(task.budget, _HASTY)  # a CRC raises no bound here, as it does in the punctured search
+        return task.budget // _LONG_SHARE if length > _LONG else task.budget
 
     def _guess(self, work: Workspace, guessed: bool) -> None:
         """Belief propagation; where it fails, the same with a little noise; and then ordered statistics."""
@@ -81,9 +94,11 @@ class PricedSearch(Method):
         for word in np.flatnonzero(~settled | (work.costs == np.inf)):
             checkpoint()
             llrs = work.llrs[word]
-            if guess_again(work.address, word, _LATER_SWEEPS, _NOISE) and work.costs[word] < np.inf:
+            agreeing = guess_again(work.address, word, _LATER_SWEEPS, _NOISE)
+            if agreeing >= _AGREEING and work.costs[word] < np.inf:
                 continue
-            beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[: self._orders] * signs_of(
+            orders = _FEWEST_ORDERS if agreeing else self._orders
+            beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[:orders] * signs_of(
                 work.offset
             )
             codeword = self._general.ordered_statistics(llrs, beliefs)
@@ -99,7 +114,7 @@ class PricedSearch(Method):
     @cached_property
     def _orders(self) -> int:
         """How many lanes' beliefs are given to ordered statistics."""
-        return min(max(int(_STATISTICS_TIME / self._general.cost(1)), 2), 16)
+        return min(max(int(_STATISTICS_TIME / self._general.cost(1)), _FEWEST_ORDERS), 16)
 
     @cached_property
     def _graph(self) -> Graph | None:

@@ -14,12 +14,12 @@ from cfgcode.method import SHORTCUT_BUDGET
 from cfgcode.search.priced.proving import SWEEPS_IN_STEP, prove
 from cfgcode.search.priced.workspace import WIDTH, Workspace
 
-_FIRST_SHARE, _FIRST_MOST = 16, 4 * 10**8  # the first try gets this part of the budget, or so many operations
+_FIRST_SHARE, _FIRST_MOST = 16, 2 * 10**8  # the first try gets this part of the budget, or so many operations
 _LEAST_FIRST = 300  # sweeps; a smaller budget is not worth dividing
 _ROOT = 20.0  # sweeps to reach the bound that needs no split
 _GROWTH = 8.0  # of each round over the last
 _OVERRUN = 4.0  # a round may take so many times what was foreseen
-_DOUBTFUL, _HOPELESS = 2.0, 8.0  # times the sweeps left: a proof that is not begun, and one not worth rounds
+_DOUBTFUL, _HOPELESS = 1.0, 2.0  # times the sweeps left: a proof that is not begun, and one not worth rounds
 
 
 def _search(
@@ -57,7 +57,7 @@ def search_in_rounds(work: Workspace, budget: int, cost: int) -> Ints:
         final = (proof <= _OVERRUN * wanted) | (_OVERRUN * wanted > left)
         lost = np.where(final, proof > _DOUBTFUL * left, (proof > _HOPELESS * left) & (most - left > trusted))
         ceilings = np.where(final, np.inf, floors + stride * np.log(wanted / size))
-        allowed = np.minimum(_OVERRUN * np.where(final, _OVERRUN * np.maximum(proof, first), wanted), left)
+        allowed = np.minimum(_OVERRUN * np.where(final, np.maximum(proof, wanted), wanted), left)
         taken = np.zeros(len(words))
         taken[~lost] = _search(work, words[~lost], ceilings[~lost], allowed[~lost], cost)
         rounds[words] += ~lost

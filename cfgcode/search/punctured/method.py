@@ -134,7 +134,7 @@ class PuncturedSearch(GeneralSearch):
             np.empty((rows, form.dimension), np.uint8),
             np.empty((rows, w.REPORT)),
         )
-        budget, last = task.budget, task.last and not task.guessed
+        budget, last = task.budget, task.last
         work.has_start, work.guessed = start is not None, task.guessed
         if start is not None:
             found.codewords[:: self._wanted] = start

@@ -217,16 +217,16 @@ def search(work: Workspace, last_resort: bool) -> None:
         left = work.budget - work.operations
         affordable = min(_LEAP * allowance, left)
         _plan_proof(work)
+        if work.guessed and work.needed > _HOPELESS**2 * work.budget:
+            return
         trifling = allowance * _HOPELESS < work.budget  # and a better word may yet bring the proof near
-        if not last_resort and (work.guessed or not trifling) and work.needed > _HOPELESS * work.budget:
+        if not last_resort and not trifling and work.needed > _HOPELESS * work.budget:
             break
         if work.needed > _LEAST_SPLIT and affordable > _LEAST_SPLIT / 2 and _try_split(work, affordable):
             allowance *= _GROWTH
             continue
         # The further a proof is out of reach, the less of the budget a word is worth.
         needed = work.needed
-        if work.guessed and needed > _OVERRUN * left:
-            break
         worth = work.budget * max(_LEAST_SHARE, min(math.sqrt(left / needed) / 4, 1.0))
         if needed <= affordable or work.operations + allowance <= worth:
             if work.reweighted:

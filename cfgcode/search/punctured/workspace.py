@@ -36,7 +36,7 @@ class Workspace(Struct):
 
     # The word.
     has_start: int  # 1 if each word comes with a codeword to beat
-    guessed: int  # 1 if that is so good that only a proof is worth any work
+    guessed: int  # 1 if that is so good that no better is sought where a proof is far out of reach
     start: Bits
     hard: Bits
     reliabilities: Floats

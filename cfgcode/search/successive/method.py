@@ -2,12 +2,12 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cfgcode import gf2
-from cfgcode.arrays import Bits, Flags, Floats, Ints, as_floats, costs_of, signs_of
+from cfgcode.arrays import Bits, Flags, Floats, as_floats, costs_of, signs_of
 from cfgcode.codes.polar import transformed
 from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
@@ -26,13 +26,13 @@ class _Polar(NamedTuple):
     is_free: Bits
     changes: Int32s
     constant: Flags  # the bits that are 0 in all its words
-    sent: Ints
+    copies: Any  # a sparse matrix, [position, bit]: 1 where that bit is sent
     codewords: gf2.Multiplier  # from its words, with the offset still to add
     offset: Bits
 
 
 class ListDecoder(Method):
-    needs_tree, speed, guesses = False, 50.0, True
+    needs_tree, speed, guesses, proves = False, 50.0, True, False
 
     @property
     def applies(self) -> bool:
@@ -57,8 +57,7 @@ class ListDecoder(Method):
         )
         with np.errstate(over="ignore"):
             scaled = (values * signs_of(polar.offset) / typical[:, None]).clip(-_CERTAIN, _CERTAIN)
-        llrs, own = np.zeros((len(values), len(polar.is_free)), np.float32), polar.sent < len(polar.is_free)
-        np.add.at(llrs.T, polar.sent[own], scaled.T[own])
+        llrs = np.ascontiguousarray(scaled @ polar.copies, np.float32)
         llrs[:, polar.constant] = _CERTAIN
         words = np.empty(llrs.shape, np.uint8)
         paths = _paths_for(polar)
@@ -99,6 +98,8 @@ def _unpunctured(generator: Bits, parts: Parts) -> Bits | None:
 
 
 def _polar_of(code: Grammar) -> _Polar | None:
+    from scipy.sparse import csr_array  # which is slow to load
+
     form, parts = matrix_form(code), code.parts
     generator = _unpunctured(form.generator, parts) if form and parts else None
     if not form or not parts or generator is None:
@@ -117,7 +118,7 @@ def _polar_of(code: Grammar) -> _Polar | None:
         changes.any(axis=1).view(np.uint8),
         np.packbits(changes, axis=1, bitorder="little").view("<i4"),
         ~generator.any(axis=0),
-        parts.sent,
+        csr_array(parts.sent[:, None] == np.arange(length), dtype=float),
         gf2.Multiplier(gf2.Multiplier(form.generator)(gf2.unpack(words.inverse(length), len(generator)))),
         form.offset,
     )
