@@ -46,7 +46,7 @@ class Answers:
         self._operations, self._iterations = np.empty(rows, np.int64), np.empty(rows, np.int64)
         self.costs, self._gaps = np.empty(rows), np.empty(rows)
         self._waiting: Ints | None = None  # the words that are not proved; None before any are tried
-        self.starts: Bits | None = None
+        self.starts: dict[int, Bits] = {}
         self._keep_all = keep_all
 
     @property
@@ -61,13 +61,12 @@ class Answers:
         problem, waiting, each = self._problem, self._waiting, self._each
         own = method.grammar is problem.parsed
         twin = None if own or problem.grammar is not problem.parsed else problem.parsed.derived(_by_matrix)
-        task, starts = task._replace(with_messages=own), self.starts
-        if starts is None and self._listed is None:  # rows that are never written take no memory
-            self.starts = np.empty((problem.count, problem.grammar.length), np.uint8)
+        task, has_starts = task._replace(with_messages=own), bool(self.starts)
 
         def work(piece: slice) -> None:
             words = piece if waiting is None else waiting[piece]
-            found = method.run(problem.values(words), task, None if starts is None else starts[words])
+            starts = np.array([self.starts[word] for word in _numbers(words)]) if has_starts else None
+            found = method.run(problem.values(words), task, starts)
             found = found if own else found._replace(choices=None, messages=None)
             if twin:
                 found = found._replace(messages=twin.recover(found.leaves)[0])
@@ -89,8 +88,9 @@ class Answers:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)
         self._codewords[rows] = origin.narrowed(words) if origin else words
         self.costs[rows] = found.costs
-        if self.starts is not None and self._listed is None and (self._keep_all or np.any(found.gaps)):
-            self.starts[rows] = found.leaves
+        if self._listed is None and (self._keep_all or np.any(found.gaps)):
+            kept = np.broadcast_to(np.not_equal(found.gaps, 0) | self._keep_all, len(words))
+            self.starts.update(zip(_numbers(rows)[kept].tolist(), found.leaves[kept]))
         self._messages[rows], self._has_message[rows] = (
             self._problem.parsed.messages.recover(words, found.choices)
             if found.messages is None
@@ -151,6 +151,10 @@ class Answers:
             operations=self.shaped(self._operations),
             iterations=self.shaped(self._iterations),
         )
+
+
+def _numbers(rows: slice | Ints) -> Ints:
+    return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
 
 
 def _by_matrix(code: Grammar) -> Messages | None:

@@ -51,7 +51,7 @@ class Parts:
         sides = np.zeros(self.bits, np.int8)
         sides[self.sent] = np.where(np.arange(len(self.sent)) < len(self.sent) // 2, -1, 1)
         laid = [(1, list(check)) for check in self.checks]
-        laid += [(code.length - code.dimension, positions) for code, positions in self.codes]
+        laid += [(code.length - code.dimension, positions.tolist()) for code, positions in self.codes]
         return sum(count for count, bits in laid if len(bits) and np.ptp(sides[bits]) == 2)
 
     def selected(self, positions: Ints) -> Parts:

@@ -20,7 +20,7 @@ class Merger:
         self.places = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in columns])
         self._kept, sizes = np.unique(self.places, return_index=True, return_counts=True)[1:]
         self.generator = generator[:, self._kept]
-        constant = ~self.generator.any(axis=0)  # such a group is always 0
+        constant = self.generator.sum(axis=0) == 0  # such a group is always 0
         self.offset = offset[self._kept] * ~constant
         self._inverted = offset ^ self.offset[self.places]
         # Only these groups need any work. Their bits are listed a group at a time.

@@ -21,8 +21,8 @@ from cfgcode.search.punctured.method import PuncturedSearch
 
 _SHORT, _FEW_CHECKS = 128, 64  # up to either, the punctured search is quicker at any noise
 _HASTY = 10**8  # operations
-# Near a long code's threshold most proofs are out of reach, and the few that are barely within it would take all
-# the time. So such a code gets a part of the budget.
+# Near a long code's threshold most proofs are out of reach, and the few that are barely within it would take
+# all the time. So such a code gets a part of the budget.
 _LONG, _LONG_SHARE = 1536, 10
 _MOST_LACKING = 32  # checks that are no part
 _EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
@@ -44,8 +44,9 @@ class PricedSearch(Method):
 
     @property
     def applies(self) -> bool:
-        length, checks = self.grammar.length, self.grammar.length - self.grammar.dimension
-        return length > _SHORT and checks > _FEW_CHECKS and self._graph is not None
+        code = self.grammar
+        large = code.llr_leaves and code.length > _SHORT and bool(code.parts or code.deferred)
+        return large and code.length - code.dimension > _FEW_CHECKS and self._graph is not None
 
     def cost(self, words: int) -> float:
         if not self.applies or self._graph is None:
@@ -91,7 +92,7 @@ class PricedSearch(Method):
         settled = np.full(len(work.costs), guessed)
         if not guessed:
             guess(work.address, _FIRST_SWEEPS, settled)
-        for word in np.flatnonzero(~settled | (work.costs == np.inf)):
+        for word in np.flatnonzero(~settled | (work.costs == np.inf)).tolist():
             checkpoint()
             llrs = work.llrs[word]
             agreeing = guess_again(work.address, word, _LATER_SWEEPS, _NOISE)
@@ -101,7 +102,7 @@ class PricedSearch(Method):
             beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[:orders] * signs_of(
                 work.offset
             )
-            codeword = self._general.ordered_statistics(llrs, beliefs)
+            codeword = self._general.ordered_statistics(llrs, beliefs.astype(float))
             if (cost := costs_of(codeword, llrs)) <= work.costs[word]:
                 work.best[word], work.costs[word] = codeword, cost
             if np.isinf(llrs[codeword != (llrs < 0)]).any() and work.costs[word] == np.inf:
@@ -134,7 +135,7 @@ def _graph_of(code: Grammar) -> Graph | None:
         or not (merger := code.derived(merger_of))
     ):
         return None
-    graph = code.parts and _usable(Graph(code.parts, merger.places, merger.generator))
+    graph = _usable(Graph(code.parts, merger.places, merger.generator)) if code.parts else None
     if not graph and bare and (parts := find_checks(merger.generator)):
         return _usable(Graph(parts, parts.sent, merger.generator))
     return graph

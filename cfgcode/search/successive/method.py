@@ -51,10 +51,7 @@ class ListDecoder(Method):
     def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
         polar = self._polar
         assert polar is not None
-        sizes = np.abs(as_floats(values, "received"))
-        typical = np.ma.median(np.ma.masked_where((sizes == 0) | (sizes == np.inf), sizes), axis=1).filled(
-            1.0
-        )
+        typical = _typical_sizes(as_floats(values, "received"))
         with np.errstate(over="ignore"):
             scaled = (values * signs_of(polar.offset) / typical[:, None]).clip(-_CERTAIN, _CERTAIN)
         llrs = np.ascontiguousarray(scaled @ polar.copies, np.float32)
@@ -69,6 +66,13 @@ class ListDecoder(Method):
     @cached_property
     def _polar(self) -> _Polar | None:
         return self.grammar.derived(_polar_of)
+
+
+def _typical_sizes(llrs: Floats) -> Floats:
+    """For each word, the median of the sizes that are neither 0 nor infinite; or 1 if there are none."""
+    sizes = np.sort(np.where(llrs == 0, np.inf, np.abs(llrs)))
+    medians = sizes[np.arange(len(sizes)), (sizes < np.inf).sum(axis=1) // 2]
+    return np.where(medians < np.inf, medians, 1.0)
 
 
 def _paths_for(polar: _Polar) -> Paths:
@@ -115,9 +119,9 @@ def _polar_of(code: Grammar) -> _Polar | None:
     )
     changes[free, :length] = gf2.unpack(rows, length)[:, ::-1]
     return _Polar(
-        changes.any(axis=1).view(np.uint8),
+        changes.max(axis=1),
         np.packbits(changes, axis=1, bitorder="little").view("<i4"),
-        ~generator.any(axis=0),
+        generator.sum(axis=0) == 0,
         csr_array(parts.sent[:, None] == np.arange(length), dtype=float),
         gf2.Multiplier(gf2.Multiplier(form.generator)(gf2.unpack(words.inverse(length), len(generator)))),
         form.offset,
