@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.arrays import Floats, Ints
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.grammar.linearity import matrix_form
@@ -31,8 +31,7 @@ def _reuse_freed_memory() -> None:
 class Answers:
     """The best codewords so far, a row each. A list has `listed` rows for each received word.
 
-    `starts` has the best leaves of the words that are not proved, or with `keep_all` of all, for the next
-    method.
+    The leaves of words that are not proved, or with `keep_all` of all, are kept for the next method.
     """
 
     def __init__(
@@ -46,7 +45,8 @@ class Answers:
         self._operations, self._iterations = np.empty(rows, np.int64), np.empty(rows, np.int64)
         self.costs, self._gaps = np.empty(rows), np.empty(rows)
         self._waiting: Ints | None = None  # the words that are not proved; None before any are tried
-        self.starts: dict[int, Bits] = {}
+        self._has_starts = False
+        self._starts = np.empty((problem.count, -(-problem.grammar.length // 8)), np.uint8)  # packed
         self._keep_all = keep_all
 
     @property
@@ -61,11 +61,13 @@ class Answers:
         problem, waiting, each = self._problem, self._waiting, self._each
         own = method.grammar is problem.parsed
         twin = None if own or problem.grammar is not problem.parsed else problem.parsed.derived(_by_matrix)
-        task, has_starts = task._replace(with_messages=own), bool(self.starts)
+        task = task._replace(with_messages=own)
 
         def work(piece: slice) -> None:
             words = piece if waiting is None else waiting[piece]
-            starts = np.array([self.starts[word] for word in _numbers(words)]) if has_starts else None
+            starts = (
+                np.unpackbits(self._starts[words], 1, problem.grammar.length) if self._has_starts else None
+            )
             found = method.run(problem.values(words), task, starts)
             found = found if own else found._replace(choices=None, messages=None)
             if twin:
@@ -83,14 +85,18 @@ class Answers:
         piece = method.piece(task) if method.shares_lanes else min(method.piece(task), share)
         in_pieces(work, self.waiting, piece, self._threads)
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
+        self._has_starts = self._listed is None and problem.grammar.llr_leaves
+
+    def start_from(self, earlier: "Answers") -> None:
+        """Give the next method the codewords of answers that `keep_all`."""
+        self._starts, self._has_starts = earlier._starts, True
 
     def _set(self, rows: slice | Ints, found: Found) -> None:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)
         self._codewords[rows] = origin.narrowed(words) if origin else words
         self.costs[rows] = found.costs
         if self._listed is None and (self._keep_all or np.any(found.gaps)):
-            kept = np.broadcast_to(np.not_equal(found.gaps, 0) | self._keep_all, len(words))
-            self.starts.update(zip(_numbers(rows)[kept].tolist(), found.leaves[kept]))
+            self._starts[rows] = np.packbits(found.leaves, axis=1)
         self._messages[rows], self._has_message[rows] = (
             self._problem.parsed.messages.recover(words, found.choices)
             if found.messages is None
@@ -151,10 +157,6 @@ class Answers:
             operations=self.shaped(self._operations),
             iterations=self.shaped(self._iterations),
         )
-
-
-def _numbers(rows: slice | Ints) -> Ints:
-    return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
 
 
 def _by_matrix(code: Grammar) -> Messages | None:

@@ -118,7 +118,7 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
         has_chart = has_chart and grammar.operations <= settings.budget
         patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
         if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
-            answers.starts = _best(problem, settings, keep_all=True).starts
+            answers.start_from(_best(problem, settings, keep_all=True))
         answers.ask(
             search.listing(count), task._replace(budget=patience, last=not has_chart, guessed=guessed)
         )

@@ -48,7 +48,7 @@ class PuncturedSearch(GeneralSearch):
         return self.cost(1) < math.inf and self.grammar.derived(merger_of) is not None
 
     def cost(self, words: int) -> float:
-        if self.grammar.length > limits.MATRIX_SIDE:
+        if self.grammar.length > limits.MATRIX_SIDE or not self.grammar.llr_leaves or self.grammar.weighted:
             return math.inf
         length, dimension = self.grammar.length, self.grammar.dimension
         return 200 + 2 * float(arranging_cost.py_func(length, dimension, length - dimension)) / self.speed  # type: ignore[attr-defined]
