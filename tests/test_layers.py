@@ -6,7 +6,7 @@ from pathlib import Path
 import cfgcode
 
 LAYERS = """errors limits arrays gf2 files naming grammar cfg codes families loading channels kernels
-method chart trellis search decoding summary simulation drawing graphs cli"""
+method chart trellis search decoding distance summary simulation drawing graphs cli"""
 
 
 def test_imports_go_one_way():

@@ -1,9 +1,6 @@
 from __future__ import annotations
 
-import contextlib
 import math
-import sys
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
@@ -13,6 +10,7 @@ import cfgcode
 from cfgcode import limits
 from cfgcode.cli import options
 from cfgcode.cli.printing import json_line, printer, table
+from cfgcode.cli.progress import progress_line
 from cfgcode.errors import InputError
 from cfgcode.files.text import plain
 from cfgcode.simulation.points import ML
@@ -48,8 +46,14 @@ def command(
     if errors or frames:
         rest |= {"errors": errors} | ({"frames": frames} if frames else {})
     points: list[cfgcode.Point] = []
+
+    def progress(latest: list[cfgcode.Point]) -> None:
+        for point in {each for each in latest if each.decoder == ML} - set(points):
+            show(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames", None)
+        points[:] = latest
+
     try:
-        with _progress(points) as progress:
+        with progress_line() as show:
             points[:] = cfgcode.simulate(
                 ebn0=None if ebn0 is None else values_of(ebn0, "--ebn0"),
                 sweep={name.strip(): values_of(listed, "--sweep NAME=")} if sweep else None,
@@ -83,27 +87,6 @@ def values_of(text: str, flag: str) -> list[float]:
         limits.require(count, _MOST_POINTS, f"{flag} gives {{}} points", "Take larger steps.")
         values += [start + step * index for index in range(count)]
     return values
-
-
-@contextlib.contextmanager
-def _progress(points: list[cfgcode.Point]) -> Iterator[Callable[[list[cfgcode.Point]], None]]:
-    """A function that keeps `points` up to date, and on a terminal shows the one that has changed."""
-    from rich.console import Console
-    from rich.live import Live
-    from rich.spinner import Spinner
-    from rich.text import Text
-
-    spinner = Spinner("dots", "starting")
-
-    def update(latest: list[cfgcode.Point]) -> None:
-        for point in {each for each in latest if each.decoder == ML} - set(points):
-            spinner.text = Text(f"{point.channel}: {point.frame_errors:,} errors in {point.frames:,} frames")
-        points[:] = latest
-
-    # Rich takes over what a decoder prints. That is right only for what goes to the same terminal.
-    shown = Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
-    with shown if sys.stderr.isatty() else contextlib.nullcontext():
-        yield update
 
 
 def _as_json(point: cfgcode.Point) -> str:

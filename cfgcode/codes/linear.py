@@ -1,5 +1,6 @@
 """Any binary linear code, from its generator or its parity-check matrix."""
 
+import logging
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import accumulate, islice
@@ -14,18 +15,21 @@ from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, Ints, as_count, as_matrix
 from cfgcode.codes.minimal import minimal_nodes
 from cfgcode.codes.ordering import candidate_orders
+from cfgcode.codes.positions import positions_text
 from cfgcode.codes.reed_muller import reed_muller
 from cfgcode.codes.trees import Layout, cheapest_layout
-from cfgcode.errors import InputError
 from cfgcode.grammar.linearity import is_linear, matrix_form
 from cfgcode.grammar.model import Deferred, Grammar
 from cfgcode.grammar.origins import Origin
 from cfgcode.grammar.parts import Parts
 from cfgcode.grammar.rewiring import rewired
 
+logger = logging.getLogger(__name__)
+
 _SHORT = 32  # the best tree for so few bits is found in a moment
 _USABLE, _PROMISING = 2.0**34, 2.0**44  # operations on a tree that took no search
 _SAMPLED_ORDERS = 3
+_MOST_NAMED = 4  # rows of a sum, in a note
 _TANGLED = 256  # checks that join the two halves of a word
 _SMALL_CHART = 2**10  # operations
 
@@ -33,20 +37,33 @@ Order: TypeAlias = Callable[[bool], Ints]  # given whether it may take a search 
 
 
 def from_generator(generator: ArrayLike, *, reorder: bool = True) -> Grammar:
-    """The code whose `encode(m)` is `m @ generator % 2`, on the cheapest tree found when one is needed.
+    """The code that a matrix's rows span, on the cheapest tree found when one is needed.
 
-    Unless `reorder` is false, other coordinate orders are tried too. The caller never sees them.
+    Args:
+        generator: bits, a row for each message bit, so that `encode(m)` is `m @ generator % 2`. A row that is
+            a sum of earlier ones is left out, and a logged warning says which rows carry the message.
+        reorder: whether to try other coordinate orders too. The caller never sees them.
+
+    Returns:
+        The code.
 
     >>> from_generator([[1, 1, 0], [0, 1, 1]]).encode([1, 1])
     array([1, 0, 1], dtype=uint8)
     """
     matrix = as_matrix(generator, "the generator matrix")
     if relations := gf2.Echelon(gf2.pack(matrix)).relations:
-        raise InputError(
-            "the rows of a generator matrix must be independent, but (counting from 0) "
-            + "; ".join(map(_dependence, relations[:5]))
-            + ". Remove the dependent rows, or give the matrix as parity checks if that is what it holds."
+        kept = np.delete(np.arange(len(matrix)), [relation.bit_length() - 1 for relation in relations])
+        logger.warning(
+            "the generator's rows are dependent, so the code is their span, of dimension %d. "
+            "Counting from 0, %s; %s.",
+            len(kept),
+            f"rows {positions_text(kept, ',')} carry the message"
+            if len(kept)
+            else "no row carries a message",
+            _dependence(relations[0])
+            + (f", and {len(relations) - 1} more are such sums" * (len(relations) > 1)),
         )
+        matrix = matrix[kept]
     return compile_linear(matrix, reorder=reorder)
 
 
@@ -64,6 +81,8 @@ def from_parity_check(checks: ArrayLike, *, reorder: bool = True) -> Grammar:
 
 def _dependence(relation: int) -> str:
     *others, row = (index for index in range(relation.bit_length()) if relation >> index & 1)
+    if len(others) > _MOST_NAMED:
+        return f"row {row} is a sum of {len(others)} earlier rows"
     return f"row {row} is " + (" + ".join(f"row {other}" for other in others) or "zero")
 
 
