@@ -36,7 +36,7 @@ class Info:
     A fact that would cost too much is None, and `unknown` maps its name to the reason.
 
     Attributes:
-        name, length, dimension, size, operations: as for the code.
+        name, length, dimension, size: as for the code.
         linear: whether sums of codewords are codewords.
         distance: the least between two codewords; None if there is only one.
         distance_bounds: where the distance is unknown, the least that it can be and the least that was found.
@@ -45,7 +45,6 @@ class Info:
         nearest_pair: if asked for, the nearest two codewords found, shaped (2, length). In a linear code the
             first is zero, so the second is the lightest word.
         weights: if asked for, the number of codewords of each weight that occurs.
-        levels: the size of the grammar at each level of its tree.
 
     >>> import cfgcode
     >>> facts = info(cfgcode.load("hamming:7,4"), weights=True)
@@ -59,13 +58,22 @@ class Info:
     size: int
     linear: bool | None
     distance: float | None
-    operations: int
-    levels: list[Level]
     weights: dict[int, int] | None
     unknown: dict[str, str]
     distance_bounds: tuple[float, float] | None = None
     neighbours: float | None = None
     nearest_pair: Bits | None = attrs.field(default=None, eq=False)
+    _code: Grammar = attrs.field(eq=False, repr=False)
+
+    @property
+    def operations(self) -> int:
+        """The additions and comparisons of a full parse. A code from a matrix finds its tree for this."""
+        return self._code.operations
+
+    @property
+    def levels(self) -> list[Level]:
+        """The size of the grammar at each level of that tree, from the root down."""
+        return self._code.derived(_levels)
 
     def union_estimate(self, ebn0: ArrayLike) -> Floats:
         """The frame error rate on the Gaussian channel, estimated from the nearest neighbours alone.
@@ -122,13 +130,12 @@ class Survey:
     def __init__(self, code: Grammar, weights: bool, budget: int | None, lightest: bool) -> None:
         if not isinstance(code, Grammar):
             raise InputError(f"expected a code, not {type(code).__name__}. Make one with load.")
-        self._code, self._lightest = code, lightest
+        self.code, self._lightest = code, lightest
         self._budget = None if budget is None else as_count(budget, "the budget")
-        self._findings = Findings(code.assured_distance, code.proved_distance or math.inf)
+        self.findings = Findings(code.assured_distance, code.proved_distance or math.inf)
         self._shortfall = _CUT_OFF  # why the findings are incomplete, if they are
         self._unknown = {"weights": _CUT_OFF} if weights else {}
         self._weights: dict[int, int] | None = None
-        self._operations, self._levels = code.operations, _levels(code)
         self._linear = None
         try:
             self._linear = is_linear(code)
@@ -136,31 +143,27 @@ class Survey:
             self._unknown["linear"] = str(error).partition(";")[0]
 
     def run(self, watcher: Watcher | None = None) -> None:
-        code, findings = self._code, self._findings
+        code, findings = self.code, self.findings
         if "weights" in self._unknown:
             self._count_weights(Effort(self._budget or distribution.BUDGET, watcher))
         if code.size > 1 and (findings.neighbours is None or self._lightest):
-            effort, share = (
-                Effort(self._budget or choice.BUDGET, watcher),
-                1 if self._budget else choice.SEARCH_SHARE,
-            )
-            self._shortfall = choice.too_costly(
-                choice.find_distance(code, findings, effort, share, self._lightest)
-            )
+            effort = Effort(self._budget or choice.BUDGET, watcher)
+            cost = choice.find_distance(code, findings, effort, bool(self._budget), self._lightest)
+            self._shortfall = choice.too_costly(cost)
 
     def _count_weights(self, effort: Effort) -> None:
         try:
-            self._weights = distribution.weight_distribution(self._code, effort)
+            self._weights = distribution.weight_distribution(self.code, effort)
         except TooLargeError as error:
             self._unknown["weights"] = str(error)
             return
         del self._unknown["weights"]
-        if self._linear and self._code.size > 1:
-            self._findings.settle(Nearest(*sorted(self._weights.items())[1]))
+        if self._linear and self.code.size > 1:
+            self.findings.settle(Nearest(*sorted(self._weights.items())[1]))
 
     @property
     def facts(self) -> Info:
-        code, findings, pair = self._code, self._findings, self._findings.pair if self._lightest else None
+        code, findings, pair = self.code, self.findings, self.findings.pair if self._lightest else None
         missing = {
             "distance": not findings.proved,
             "neighbours": findings.neighbours is None,
@@ -177,8 +180,7 @@ class Survey:
             distance_bounds=(_plain(findings.low), _plain(findings.high)) if bounded else None,
             neighbours=None if findings.neighbours is None else _plain(findings.neighbours),
             nearest_pair=pair ^ pair[0] if pair is not None and self._linear else pair,
-            operations=self._operations,
-            levels=self._levels,
+            code=code,
             weights=self._weights,
             unknown=self._unknown
             | {fact: self._shortfall for fact in missing if missing[fact] and code.size > 1},

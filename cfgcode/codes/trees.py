@@ -51,8 +51,10 @@ def cheapest_layout(generator: Bits, checks: Bits, order: Ints, thorough: bool =
         each = np.ldexp(2.0, np.minimum(choices, _MOST_BITS)) - 1
         return np.asarray(np.ldexp(each, np.minimum(states, _MOST_BITS)))
 
-    search = _best_of_all if thorough and length <= _LONGEST_OPTIMISED else _chain_or_balanced
-    operations, cut = search(length, cost)
+    if thorough and length <= _LONGEST_OPTIMISED:
+        operations, cut = _best_of_all(shortened, dual_shortened)
+    else:
+        operations, cut = _chain_or_balanced(length, cost)
     return Layout(operations, order, duals, cut)
 
 
@@ -65,17 +67,28 @@ def _rows_inside(rows: list[int], length: int) -> Ints:
     return counts
 
 
-def _best_of_all(length: int, cost: Callable[[Ints, Ints, Ints], Floats]) -> tuple[float, Cut]:
-    best, cuts = np.zeros((length + 1, length + 1)), np.zeros((length + 1, length + 1), int)
-    for width in range(2, length + 1):
-        start = np.arange(length - width + 1)[:, None]
-        middle, stop = start + np.arange(1, width), start + width
-        totals = best[start, middle] + best[middle, stop] + cost(start, middle, stop)
+def _best_of_all(shortened: Ints, dual_shortened: Ints) -> tuple[float, Cut]:
+    """Tables are kept by a span's width and its start, and again by its stop, so that cuts are slices."""
+    size = len(shortened)
+    best_from, best_to = np.zeros((2, size, size))
+    inside_from, inside_to = np.zeros((2, size, size), np.intp)
+    cuts = np.zeros((size, size), int)
+    each = np.ldexp(2.0, np.minimum(np.arange(size), _MOST_BITS)) - 1  # by the bits of choice
+    for width in range(1, size):
+        count, inside = size - width, shortened.diagonal(width)
+        inside_from[width, :count] = inside_to[width, width:] = inside
+        if width == 1:
+            continue
+        lefts, rights = np.s_[1:width, :count], np.s_[width - 1 : 0 : -1, width:]
+        states = np.ldexp(1.0, np.minimum(width - dual_shortened.diagonal(width) - inside, _MOST_BITS))
+        totals = best_from[lefts] + best_to[rights]
+        totals += each.take(inside - inside_from[lefts] - inside_to[rights]) * states
         # Among equal trees take the most balanced, which draws best.
         central = np.argsort(np.abs(2 * np.arange(1, width) - width), kind="stable")
-        cuts[start, stop] = start + 1 + central[totals[:, central].argmin(1, keepdims=True)]
-        best[start, stop] = totals.min(1, keepdims=True)
-    return float(best[0, length]), cuts.item
+        start, chosen = np.arange(count), central[totals[central].argmin(0)]
+        cuts[start, start + width] = start + 1 + chosen
+        best_from[width, :count] = best_to[width, width:] = totals[chosen, start]
+    return float(best_from[size - 1, 0]), cuts.item
 
 
 def _chain_or_balanced(length: int, cost: Callable[[Ints, Ints, Ints], Floats]) -> tuple[float, Cut]:

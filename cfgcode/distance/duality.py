@@ -42,7 +42,7 @@ def weights_of_coset(generator: Bits, offset: Bits | None) -> Way[list[int]]:
 
 def _cost(generator: Bits) -> float:
     dimension, length = generator.shape
-    return listing_cost(length - dimension, length) + 50 * dimension * length
+    return listing_cost(length - dimension, length) + 5 * dimension * length
 
 
 def _counts(generator: Bits, effort: Effort) -> Iterator[int]:

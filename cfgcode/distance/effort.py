@@ -1,6 +1,6 @@
 """Counting work against a budget. No clock is read, so every run gives the same answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Generic, TypeAlias, TypeVar
 
 import attrs
@@ -42,6 +42,10 @@ class Effort:
     def take(self, way: Way[T]) -> T:
         self.begin(way.stage, way.cost)
         return way.run(self)
+
+
+def cheapest(ways: Iterable[Way[T]]) -> Way[T]:
+    return min(ways, key=lambda way: way.cost)
 
 
 def capped(count: int) -> float:

@@ -6,7 +6,7 @@ grammar. So are the rows, unless one codeword may stand for all: then they are a
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node, spans
 
 _PAIR_COST, _NODE_COST = 20, 45_000
 _PAIRS_AT_ONCE = 2**16
+_FEW_NODES = 2**14
 _EXACT = 2**53  # floats count exactly up to here
 _NO_RULES = Table(np.zeros(1, np.intp), np.zeros(0, np.intp), np.zeros(0, np.intp))  # of a leaf
 
@@ -37,14 +38,13 @@ class _Value(NamedTuple):
     different: _Least
 
 
-def from_one_word(code: Grammar, apart: Floats, affordable: float, with_pair: bool) -> Way[Nearest] | None:
+def from_one_word(code: Grammar, apart: Floats, with_pair: bool) -> Way[Nearest]:
     """The words nearest to one codeword. `apart` has the distance between each two letters."""
-    nodes = code.nodes
-    if _cost(nodes, [1] * len(nodes)) > affordable:
-        return None
-    rows = _first_word(nodes)
-    cost = _cost(nodes, [table.productions for table in rows])
-    return Way("parsing", cost, partial(_nearest, code, rows, apart, with_pair))
+    rows = cache(lambda: _first_word(code.nodes))
+    cost = _cost(code.nodes, [1] * len(code.nodes))
+    if cost < np.inf and len(code.nodes) <= _FEW_NODES:  # a node that is used again may have several rows
+        cost = _cost(code.nodes, [table.productions for table in rows()])
+    return Way("parsing", cost, lambda effort: _nearest(code, rows(), apart, with_pair, effort))
 
 
 def between_all_words(code: Grammar, apart: Floats, with_pair: bool) -> Way[Nearest]:

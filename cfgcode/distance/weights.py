@@ -4,8 +4,8 @@ import math
 
 from cfgcode import limits
 from cfgcode.distance import duality, listing
-from cfgcode.distance.choice import coset_form, too_costly
-from cfgcode.distance.effort import Effort, Way, capped
+from cfgcode.distance.choice import QUICK, coset_form, has_usable_tree, too_costly
+from cfgcode.distance.effort import Effort, Way, capped, cheapest
 from cfgcode.errors import TooLargeError
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.linearity import is_linear
@@ -22,7 +22,7 @@ def weight_distribution(code: Grammar, effort: Effort) -> dict[int, int]:
     >>> weight_distribution(cfgcode.load("rm:1,3"), Effort(BUDGET))
     {0: 1, 4: 14, 8: 1}
     """
-    ways = [_by_parsing(code)]
+    ways: list[Way[list[int]]] = []
     if form := coset_form(code):
         generator, offset, _ = form
         ways += [
@@ -33,7 +33,9 @@ def weight_distribution(code: Grammar, effort: Effort) -> dict[int, int]:
             ),
             duality.weights_of_coset(generator, None if is_linear(code) else offset),
         ]
-    way = min(ways, key=lambda way: way.cost)
+    if not (code.deferred and ways) or (cheapest(ways).cost > QUICK and has_usable_tree(code)):
+        ways.append(_by_parsing(code))
+    way = cheapest(ways)
     if way.cost > effort.left:
         raise TooLargeError(too_costly(way.cost))
     return {weight: count for weight, count in enumerate(effort.take(way)) if count}

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cfgcode.drawing.estimates import add_estimates
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
 from cfgcode.files.text import PathLike
+from cfgcode.grammar.model import Grammar
 from cfgcode.simulation.bound import normal_approximation
 from cfgcode.simulation.points import ML, Point, interval, position, read_results
 from cfgcode.simulation.rows import cell_of, real, records
@@ -35,13 +37,29 @@ def plot(
     ber: bool = False,
     calibration: bool = False,
     bound: bool = False,
+    union: bool | Iterable[Grammar] = False,
+    budget: int | None = None,
 ) -> "Figure":
-    """A matplotlib figure of result files or points, saved to `output` if that is given.
+    """Draw frame error rates with their 95% intervals.
 
-    It shows frame error rates with 95% intervals, or with `ber` bit error rates, or with `calibration`
-    the posterior against the share decoded rightly. `published` is a CSV file to lay over the curves,
-    with the columns code, ebn0 (or ebn0_db) and fer. `bound` adds the normal approximation to the best
-    code of each length and dimension.
+    Args:
+        results: result files, or the points that `simulate` returns.
+        output: a .png, .svg or .pdf file to save the figure to.
+        published: a CSV file to lay over the curves, with the columns code, ebn0 (or ebn0_db) and fer.
+        ber: whether to draw bit error rates instead.
+        calibration: whether to draw instead the posterior against the share decoded rightly.
+        bound: whether to add the normal approximation to the best code of each length and dimension.
+        union: whether to add each code's union estimate. Results hold only the names of their codes; where
+            those no longer load, give the codes themselves here.
+        budget: operations for each code's distance and neighbours, as in `info`.
+
+    Returns:
+        The matplotlib figure.
+
+    >>> import cfgcode
+    >>> points = cfgcode.simulate("hamming:7,4", ebn0=[2, 4], frames=1000, workers=1)
+    >>> plot(points, union=True).axes[0].get_legend_handles_labels()[1]
+    ['hamming:7,4, union estimate', 'hamming:7,4, ml']
     """
     from matplotlib.figure import Figure
 
@@ -52,13 +70,19 @@ def plot(
         raise InputError(f"{output}: the name must end in one of .{', .'.join(_FORMATS)}.")
     if not points:
         raise InputError("there are no results to plot. Run simulate first.")
-    if (published or bound) and (ber or calibration):
-        raise InputError("a published table or a bound has frame error rates, so it goes on their plot only.")
+    if (published or bound or union) and (ber or calibration):
+        raise InputError(
+            "a published table, a bound or an estimate has frame error rates, so it goes on their plot only."
+        )
     figure = Figure(figsize=(7, 4.8), layout="constrained")
     if calibration:
         _calibration(figure.add_subplot(), points)
     else:
-        _rates(figure, points, ber, published, bound)
+        panels = _rates(figure, points, ber, published, bound)
+        if union:
+            folders = [Path(each).parent for each in given if not isinstance(each, Point)]
+            codes = [] if union is True else [union] if isinstance(union, Grammar) else list(union)
+            add_estimates(panels.get("ebn0"), _curves(points), codes, folders, budget)
     for axes in figure.axes:
         axes.grid(which="both", alpha=0.25)
         for text in axes.legend(fontsize=9).get_texts():
@@ -85,7 +109,9 @@ def _curves(points: list[Point]) -> dict[tuple[str, str], list[Point]]:
     return curves
 
 
-def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike | None, bound: bool) -> None:
+def _rates(
+    figure: "Figure", points: list[Point], ber: bool, published: PathLike | None, bound: bool
+) -> dict[str, Any]:
     curves = _curves(points)
     names = list(dict.fromkeys(axis for axis, _ in curves))
     panels = dict(zip(names, figure.subplots(1, len(names), sharey=True, squeeze=False)[0]))
@@ -104,6 +130,7 @@ def _rates(figure: "Figure", points: list[Point], ber: bool, published: PathLike
         if "ebn0" not in panels or not any(position(point)[2] in _BOUNDED for point in points):
             raise InputError("the bound is for awgn and qpsk over Eb/N0, but none of these results is.")
         add_bounds(panels["ebn0"], points)
+    return panels
 
 
 def add_bounds(axes: Any, points: list[Point]) -> None:
