@@ -52,9 +52,18 @@ def refuse_where(wrong: Flags, array: NDArray[Any], what: str, expected: str) ->
 
 def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
     """`values` as uint8, refusing anything but 0 and 1."""
+    return as_letters(values, what, 2, length)
+
+
+def as_letters(values: ArrayLike, what: str, letters: int, length: int | None = None) -> Bits:
+    """`values` as uint8, refusing anything but the numbers of so many letters."""
     array = as_real(values, what, length)
-    if array.dtype != np.uint8 or array.max(initial=0) > 1:
-        refuse_where((array != 0) & (array != 1), array, what, "a bit is 0 or 1.")
+    if array.dtype != np.uint8 or array.max(initial=0) >= letters:
+        if letters == 2:
+            refuse_where((array != 0) & (array != 1), array, what, "a bit is 0 or 1.")
+        else:
+            expected = f"a letter is a whole number from 0 to {letters - 1}."
+            refuse_where(~np.isin(array, np.arange(letters)), array, what, expected)
     return array.astype(np.uint8, copy=False)
 
 

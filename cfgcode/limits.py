@@ -7,6 +7,7 @@ BUDGET = 2 * 10**11  # operations that a search may spend on one word, likewise
 PUBLISHED_BUDGET = 2 * 10**9  # for "coarse-to-fine", whose operations are a thousand times slower
 
 LENGTH = 2**23
+LETTERS = 256
 RULES = 2_000_000
 FILE = 256_000_000  # characters in a grammar, matrix or model
 LINE = 2**27

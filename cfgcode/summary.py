@@ -49,6 +49,7 @@ class Info:
     weights: dict[int, int] | None
     unknown: dict[str, str]
     distance_bounds: tuple[int, int] | None = None
+    alphabet: tuple[str, ...] = ("0", "1")
 
 
 def info(code: Grammar, *, weights: bool = False) -> Info:
@@ -67,6 +68,8 @@ def info(code: Grammar, *, weights: bool = False) -> Info:
             unknown[fact] = str(error).partition(";")[0]
             return None
 
+    if not code.binary:
+        unknown["linear"] = "only binary codes are tested"
     distance = attempt("distance", minimum_distance)
     bounds = _distance_bounds(code) if "distance" in unknown else None
     if bounds and bounds[0] == bounds[1]:
@@ -77,7 +80,8 @@ def info(code: Grammar, *, weights: bool = False) -> Info:
         length=code.length,
         dimension=code.dimension,
         size=code.size,
-        linear=attempt("linear", is_linear),
+        linear=attempt("linear", is_linear) if code.binary else None,
+        alphabet=code.alphabet,
         distance=distance,
         distance_bounds=bounds,
         operations=code.operations,

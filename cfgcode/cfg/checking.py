@@ -45,8 +45,8 @@ def findings(source: Source, of_symbols: bool = True) -> list[Finding]:
     if lossy:
         found.append(Finding("balanced", source.where(source.length_at), LOSSY))
     nodes = normal_form(source, rules, start)
-    if ambiguity := find_ambiguity(nodes):
+    if ambiguity := find_ambiguity(nodes, source.alphabet):
         found.append(Finding("ambiguous", source.where(source.defined_at[ambiguity.symbol]), str(ambiguity)))
     else:
-        with_directives(source, Grammar(nodes))
+        with_directives(source, Grammar(nodes, alphabet=source.alphabet))
     return found

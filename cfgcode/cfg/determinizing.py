@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cfgcode import limits
 from cfgcode.cfg.reachability import reachable
 from cfgcode.cfg.source import Alternative, Place, RuleSet, Sized
-from cfgcode.grammar.tree import FIRST_BRANCH, Node, spans
+from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node, spans
 
 _MOST_STEPS = 3_000_000
 
@@ -16,7 +16,7 @@ def determinized(nodes: Sequence[Node], place: Place) -> tuple[RuleSet[Sized], S
     rules: RuleSet[Sized] = {}
     subsets: list[dict[frozenset[int], tuple[Sized | int, ...]]] = [
         {frozenset([0]): ()},
-        {frozenset([bit]): (bit,) for bit in (0, 1)},
+        {frozenset([bit]): (bit,) for bit in range(nodes[BIT].rules.states)},
     ]
     steps = 0
     for node, length in zip(nodes[FIRST_BRANCH:], spans(nodes)[FIRST_BRANCH:]):

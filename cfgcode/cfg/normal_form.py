@@ -16,11 +16,9 @@ from cfgcode.errors import InputError
 from cfgcode.grammar.rules import Table
 from cfgcode.grammar.tree import BIT, EMPTY, Assembly, Node, Recipe, uses
 
-Run: TypeAlias = tuple[int, ...]  # 0 and 1 are bits, and symbols are numbered from 2
+Run: TypeAlias = tuple[int, ...]  # the letters have the first numbers, and the symbols the rest
 States: TypeAlias = tuple[Run, ...]
 
-_BITS: States = ((0,), (1,))
-_SOME_BITS = (_BITS, _BITS[:1], _BITS[1:])
 _NOTHING: States = ((),)
 
 
@@ -33,7 +31,7 @@ class _Production(NamedTuple):
 def normal_form(source: Source, rules: RuleSet[Sized], start: Sized) -> list[Node]:
     """The nodes of the grammar that `start` derives."""
     cutter = _Cutter(source, rules)
-    assembly = Assembly(cutter.recipe)
+    assembly = Assembly(cutter.recipe, len(source.alphabet))
     assembly.add(((cutter.number[start],),))
     branches, what = sum(uses(assembly.nodes)), f"{source.file}: the tree has {{}} nodes"
     limits.require(branches, 4 * limits.LENGTH, what, "Use fewer rules of one symbol.")
@@ -42,12 +40,14 @@ def normal_form(source: Source, rules: RuleSet[Sized], start: Sized) -> list[Nod
 
 class _Cutter:
     def __init__(self, source: Source, rules: RuleSet[Sized]) -> None:
-        self.source = source
-        self.number: dict[Sized | int, int] = {0: 0, 1: 1}
-        self.number |= {symbol: index for index, symbol in enumerate(rules, 2)}
-        self.names = [None, None, *(symbol.name for symbol in rules)]
-        self.lengths = [1, 1, *(symbol.length for symbol in rules)]
-        self.alternatives: list[list[_Production]] = [[], []]
+        self.source, letters = source, range(len(source.alphabet))
+        self.leaf: States = tuple((letter,) for letter in letters)
+        self.letter_runs = frozenset(self.leaf)
+        self.number: dict[Sized | int, int] = {letter: letter for letter in letters}
+        self.number |= {symbol: index for index, symbol in enumerate(rules, len(letters))}
+        self.names = [*(None for _ in letters), *(symbol.name for symbol in rules)]
+        self.lengths = [*(1 for _ in letters), *(symbol.length for symbol in rules)]
+        self.alternatives: list[list[_Production]] = [[] for _ in letters]
         self.alternatives += [
             [_Production(tuple(map(self.number.__getitem__, items)), cost, at) for items, cost, at in group]
             for group in rules.values()
@@ -57,8 +57,8 @@ class _Cutter:
         self.made, self.too_large = 0, f"{source.file}: the normal form has over {{}} productions"
 
     def recipe(self, states: States) -> Recipe[States]:
-        if states in (_BITS, _NOTHING):
-            return BIT if states == _BITS else EMPTY
+        if states in (self.leaf, _NOTHING):
+            return BIT if states == self.leaf else EMPTY
         names = tuple(self.names[run[0]] if len(run) == 1 else None for run in states)
         groups = [
             self.alternatives[run[0]] if name is not None else [_Production(run, 0.0, self.origins[run])]
@@ -110,8 +110,8 @@ class _Cutter:
         origins = dict(zip(parts, places))
         self.origins.update(origins)
         states = tuple(sorted(origins))
-        if states in _SOME_BITS:
-            return _BITS, tuple(chain.from_iterable(parts))
+        if self.letter_runs.issuperset(states):
+            return self.leaf, tuple(chain.from_iterable(parts))
         return states, tuple(map(dict(zip(states, range(len(states)))).__getitem__, parts))
 
     def _table(self, first: Run, left: Run, right: Run, costs: tuple[float, ...]) -> Table:

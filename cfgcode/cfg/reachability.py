@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from cfgcode import limits
 from cfgcode.cfg.source import Alternative, RuleSet, Symbol
+
+_LETTERS = frozenset(range(limits.LETTERS))
 
 
 def _settled(rules: RuleSet[Symbol], needed: Callable[[int], int]) -> list[Symbol]:
@@ -14,7 +17,7 @@ def _settled(rules: RuleSet[Symbol], needed: Callable[[int], int]) -> list[Symbo
     owners: list[Symbol] = []
     for symbol, alternatives in rules.items():
         for alternative in alternatives:
-            parts: set[Any] = set(alternative.items) - {0, 1}
+            parts: set[Any] = set(alternative.items) - _LETTERS
             for part in parts:
                 users[part].append(len(owners))
             owners.append(symbol)
@@ -44,7 +47,7 @@ def productive(rules: RuleSet[Symbol]) -> RuleSet[Symbol]:
 
 def reachable(rules: RuleSet[Symbol], start: Symbol) -> RuleSet[Symbol]:
     """The rules that `start` can come to."""
-    seen: set[Symbol | int] = {0, 1, start}
+    seen: set[Symbol | int] = {*_LETTERS, start}
     queue = [start]
     for symbol in queue:
         for alternative in rules[symbol]:

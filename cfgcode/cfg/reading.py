@@ -68,7 +68,7 @@ def language(source: Source) -> Grammar:
     if lossy:
         logger.warning("%s: %s", source.where(source.length_at), LOSSY)
     nodes = normal_form(source, rules, start)
-    if ambiguity := find_ambiguity(nodes):
+    if ambiguity := find_ambiguity(nodes, source.alphabet):
         place = source.defined_at[ambiguity.symbol]
         if source.weighted:
             message = (
@@ -83,7 +83,7 @@ def language(source: Source) -> Grammar:
             raise TooLargeError(f"{source.where(place)}: ambiguous, and {error} Here {ambiguity}") from None
         note = "%s: the grammar is ambiguous, so its symbols were regrouped to count each word once."
         logger.warning(f"{note} 'cfgcode check' shows an example.", source.where(place))
-    return Grammar(nodes, Path(source.file).name)
+    return Grammar(nodes, Path(source.file).name, alphabet=source.alphabet)
 
 
 def from_rules(text: str) -> Grammar:

@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 import attrs
 
 from cfgcode.errors import InputError
+from cfgcode.files.letters import BINARY, Alphabet
 
 Symbol = TypeVar("Symbol")
 
@@ -19,7 +20,7 @@ class Place(NamedTuple):
 
 
 class Alternative(NamedTuple, Generic[Symbol]):
-    items: tuple[Symbol | int, ...]  # an integer is a bit
+    items: tuple[Symbol | int, ...]  # an integer is a bit, or a letter
     cost: float  # -ln weight
     place: Place
 
@@ -44,6 +45,7 @@ class Source:
     length: int | None = None
     length_at: Place = attrs.Factory(lambda: Place(1, 1))
     weighted: bool = False
+    alphabet: Alphabet = BINARY
 
     def where(self, place: Place) -> str:
         return f"{self.file}:{place.line}:{place.column}"

@@ -172,7 +172,7 @@ def _alternatives(source: Source, token: lark.Token) -> Iterator[Alternative[str
             items += map(int, bits)
         elif quoted:
             message = f"the terminal {quoted[:40]} is not a bit. A binary code has only '0' and '1'."
-            raise source.error(_place(token, match), message)
+            raise source.error(_place(token, match), f"{message} For other letters, format 2 has %alphabet.")
         elif name != "ε":
             raise _undefined(source, name, _place(token, match))
 

@@ -56,8 +56,8 @@ def _in_one_pass(source: Source) -> Unrolled | None:
     """The same for a grammar with no cycle and no mistake, several times as fast. None for any other."""
     rules, made = source.rules, dict[str, list[Alternative[Sized]]]()
     # What each symbol stands for in a rule, and its length. One that derives nothing has a hopeless length.
-    items: dict[str | int, Items] = {0: (0,), 1: (1,)}
-    lengths: dict[str | int, float] = {0: 1, 1: 1}
+    items: dict[str | int, Items] = {letter: (letter,) for letter in range(len(source.alphabet))}
+    lengths: dict[str | int, float] = dict.fromkeys(items, 1)
     pending: list[Any] = [source.start]
     while pending:
         if (name := pending[-1]) not in made:
@@ -89,7 +89,7 @@ def _in_one_pass(source: Source) -> Unrolled | None:
 
 def _fixed_lengths(source: Source, rules: RuleSet[str], finite: list[str], strict: bool) -> dict[str, int]:
     """The length of each symbol that has only one. If `strict`, every symbol must."""
-    lengths: dict[str | int, int] = {0: 1, 1: 1}
+    lengths: dict[str | int, int] = dict.fromkeys(range(len(source.alphabet)), 1)
     for symbol in finite:
         if not all(item in lengths for each in rules[symbol] for item in each.items):
             continue
@@ -110,7 +110,7 @@ class _Fitter:
 
     def __init__(self, source: Source, rules: RuleSet[str], lengths: dict[str, int]) -> None:
         self.source, self.rules = source, rules
-        self.fixed: dict[str | int, Sized | int] = {0: 0, 1: 1}
+        self.fixed: dict[str | int, Sized | int] = {letter: letter for letter in range(len(source.alphabet))}
         self.fixed |= {name: Sized(name, length) for name, length in lengths.items()}
         alternatives = [each for group in rules.values() for each in group]
         varying = [sum(item not in self.fixed for item in each.items) for each in alternatives]

@@ -10,6 +10,7 @@ import numpy as np
 from cfgcode import limits
 from cfgcode.arrays import Floats
 from cfgcode.cfg.directives import directive_lines
+from cfgcode.files.letters import BINARY, numerals
 from cfgcode.grammar.counting import fold
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.rules import Table
@@ -38,9 +39,14 @@ def listed_text(code: Grammar, version: int) -> str:
     )
     blocks = list(_rule_blocks(code, version))
     rules = [line for block in reversed(blocks) for line in block]
-    return "\n".join(
-        [title(code), *directive_lines(code, version), f"%start {rules[0].split()[0]}", *rules, ""]
-    )
+    head = [title(code), *directive_lines(code, version), *_alphabet_lines(code)]
+    return "\n".join([*head, f"%start {rules[0].split()[0]}", *rules, ""])
+
+
+def _alphabet_lines(code: Grammar) -> Iterator[str]:
+    if code.alphabet != BINARY:
+        size = len(code.alphabet)
+        yield f"%alphabet {size if code.alphabet == numerals(size) else ' '.join(code.alphabet)}"
 
 
 def title(code: Grammar) -> str:
@@ -53,7 +59,7 @@ def _rule_blocks(code: Grammar, version: int) -> Iterator[list[str]]:
     for node, length in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:]):
         for state in range(node.rules.states):
             lengths_of[node.name(state)].add(length)
-    texts, symbols = [[""], ["'0'", "'1'"]], _Symbols(version)
+    texts, symbols = [[""], [f"'{letter}'" for letter in code.alphabet]], _Symbols(version)
     for node, length, weights in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:], _weights(code)):
         table, lines, own = node.rules.table, [], []
         left, right, first = texts[node.left], texts[node.right], table.first.tolist()
@@ -112,7 +118,9 @@ def _weights(code: Grammar) -> Iterator[list[str]]:
         return totals, logs - totals[table.owner]
 
     none = np.zeros(0)
-    for _, shares in list(fold(code.nodes, (np.zeros(1), none), (np.zeros(2), none), join))[FIRST_BRANCH:]:
+    for _, shares in list(fold(code.nodes, (np.zeros(1), none), (np.zeros(len(code.alphabet)), none), join))[
+        FIRST_BRANCH:
+    ]:
         yield list(map(_weight, shares.tolist()))
 
 

@@ -35,6 +35,7 @@ def _as_json(facts: cfgcode.Info) -> str:
 def _as_text(facts: cfgcode.Info) -> list[str]:
     shown = {
         "code": facts.name,
+        **({} if facts.alphabet == ("0", "1") else {"alphabet": " ".join(facts.alphabet)}),
         "length": facts.length,
         "dimension": facts.dimension,
         "size": _count(facts.size),

@@ -12,6 +12,7 @@ from cfgcode.codes.polynomial import Crc
 from cfgcode.codes.positions import as_positions, as_sequence, positions_text
 from cfgcode.codes.selection import selected
 from cfgcode.errors import InputError
+from cfgcode.files.letters import BINARY
 from cfgcode.grammar.linearity import Matrices, matrix_form
 from cfgcode.grammar.messages import all_words
 from cfgcode.grammar.model import Grammar
@@ -108,6 +109,11 @@ def with_crc(
 def _checked(code: Grammar) -> Grammar:
     if not isinstance(code, Grammar):
         raise InputError(f"expected a code, not {type(code).__name__}. Make one with load.")
+    if code.alphabet != BINARY:
+        raise InputError(
+            f"modifiers need a binary code of 0 and 1, but {code.name} has an alphabet of its own. "
+            "Write the change into its grammar."
+        )
     return code
 
 

@@ -66,7 +66,7 @@ def _tapped_order(generator: Bits, ordered_as: Grammar | None, thorough: bool) -
 
 def _tapped_choices(code: Grammar) -> Grammar:
     """Each choice is spelt out in leaves that follow one of its node's children."""
-    nodes, moved, tap = leaves(), [EMPTY, BIT], cache(_tap)
+    nodes, moved, tap = leaves(len(code.alphabet)), [EMPTY, BIT], cache(_tap)
     words = cache(lambda bits: word_node(nodes, bits))
     lengths, reach = spans(code.nodes), [0, 0]  # the leaves of each node that come before its choice's
     for (rules, left, right, names), length in zip(code.nodes[FIRST_BRANCH:], lengths[FIRST_BRANCH:]):
@@ -80,7 +80,7 @@ def _tapped_choices(code: Grammar) -> Grammar:
         nodes.append(Node(rules, children[0], children[1], names))
         moved.append(len(nodes) - 1)
         reach.append(length if side else lengths[left])
-    return Grammar(nodes, code.name, _tapped_positions(code, np.array(reach)))
+    return Grammar(nodes, code.name, _tapped_positions(code, np.array(reach)), alphabet=code.alphabet)
 
 
 def _tap(rules: Rules, side: int) -> tuple[Rules, Rules]:

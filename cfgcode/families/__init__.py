@@ -12,6 +12,7 @@ generator matrix. Any other is listed, instance by instance, as format 1 would h
     unknowns, linear          following linear loops; `sites` and `outline` keep the author's tree for drawing
     listing                   writing out the instances
     expanding                 the choice between the two, for the start or for any instance
+    alphabets                 `%alphabet`
     parts                     `%part` and `%message`
     reading, remarks          a file's code, and what `check` says of it
 """

@@ -31,6 +31,8 @@ Found = TypeVar("Found", Solved, Listing)
 
 def only_used(family: Family, start: Item) -> Used | None:
     """A symbol that just names another code is that code, with all that makes it fast."""
+    if not family.binary:
+        return None
     name, group = start.name, [] if start.arguments else family.rules((start.name, 0))
     if len(group) == 1 == len(group[0].items) and not (group[0].clauses or group[0].weight):
         name = group[0].items[0].name
@@ -45,7 +47,7 @@ def expanded(family: Family, start: Item) -> Solved | Listing:
     A listing may number its words otherwise than the walk does, and a file's messages must never change. So
     a plain file, which may be older than the thorough walk, gets that walk only if it cannot be listed.
     """
-    if family.length is not None or has_directives(family.source):
+    if family.length is not None or has_directives(family.source) or not family.binary:
         return _noted(family, Listing(family, start, family.length))
     plain = family.globals.plain
     if isinstance(walked := _walked_for_free(family, start, thorough=not plain), Solved):
@@ -60,6 +62,8 @@ def expanded(family: Family, start: Item) -> Solved | Listing:
 
 def words_of(family: Family, name: str, arguments: tuple[int, ...], fault: Blame) -> Collection:
     """What a loop over one of the file's own instances runs over."""
+    if not family.binary:
+        raise fault(f"a loop over the words of {name} needs a binary code. Use it as a symbol instead.")
     words = instance_words(family, Item(name, list(map(Constant, arguments)), fault), None)
     if isinstance(words, Used) and words.code.weighted:
         raise fault(f"{words.name} has weights, which a loop would lose. Use it as a symbol, or remove them.")

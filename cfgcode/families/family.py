@@ -12,11 +12,21 @@ import lark
 from cfgcode import limits
 from cfgcode.cfg.source import Place, Source
 from cfgcode.errors import Error, InputError
+from cfgcode.families.alphabets import alphabet_of
 from cfgcode.families.expressions import Defined, Globals, Scope
 from cfgcode.families.faults import Blame, Exhausted, Fault
 from cfgcode.families.operations import OF_MANY, OF_ONE
 from cfgcode.families.parsing import Syntax, parse, place_of
-from cfgcode.families.rules import BITS, Alternative, Item, Signature, alternatives_of, item_of, signature_of
+from cfgcode.families.rules import (
+    BITS,
+    LETTERS,
+    Alternative,
+    Item,
+    Signature,
+    alternatives_of,
+    item_of,
+    signature_of,
+)
 from cfgcode.families.values import Collection, Used, shown
 from cfgcode.grammar.model import Grammar
 
@@ -49,7 +59,7 @@ class Family:
             self.statements["definition" if kind in _DEFINITIONS else kind].append(statement)
         for rule in self.statements["rule"]:
             self.written.setdefault(signature_of(rule.children[0]), []).append(rule)
-        self._defined = set(self.written)
+        self._defined, self._has_alphabet = set(self.written), False
         self.globals = Globals(set(self.written), partial(words, self))
         self.work = self.globals.work
         self._settings, self._edits = self._read_settings(settings), list[tuple[int, int, str]]()
@@ -73,15 +83,21 @@ class Family:
             if rules and signature[0] in (BITS, "ε", *self.used):
                 raise _taken(rules[0], signature[0])
             self._compiled[signature] = [
-                each for rule in rules for each in alternatives_of(rule, self.scope(), self._defined)
+                each
+                for rule in rules
+                for each in alternatives_of(rule, self.scope(), self._defined, self.source.alphabet)
             ]
         return self._compiled[signature]
+
+    @property
+    def binary(self) -> bool:
+        return len(self.source.alphabet) == 2
 
     def scope(self) -> Scope:
         return Scope(self.globals)
 
     def item(self, symbol: Syntax, scope: Scope) -> Item:
-        return item_of(symbol, scope, self._defined)
+        return item_of(symbol, scope, self._defined, self.source.alphabet)
 
     def evaluate(self, syntax: Syntax) -> Any:
         scope = self.scope()
@@ -119,6 +135,9 @@ class Family:
             self.text = self.text[:start] + new + self.text[stop:]
 
     def _define(self, statement: Syntax) -> None:
+        if getattr(statement, "type", "") == "ALPHABET":
+            self._define_alphabet(statement)
+            return
         if isinstance(statement, lark.Token):
             if not (match := _USE.fullmatch(statement.rstrip())):
                 raise Fault(place_of(statement), "%use gives a name to a code, as in: %use A = hamming:8,4")
@@ -136,6 +155,14 @@ class Family:
         if name in self.globals.constants or name in self.globals.functions or name in (BITS, "ε"):
             raise _taken(statement, name)
         self.globals.constants[name] = value
+
+    def _define_alphabet(self, directive: lark.Token) -> None:
+        if self._has_alphabet:
+            raise Fault(place_of(directive), "this directive is given twice. Keep one.")
+        if self._compiled:
+            raise Fault(place_of(directive), "a line above needs the rules. Put %alphabet before it.")
+        self.source.alphabet = alphabet_of(directive, self.evaluate, self.globals.constants)
+        self._has_alphabet = True
 
     def _define_function(self, name: lark.Token, *parts: Syntax) -> None:
         (*arguments, body), scope, shared = parts, self.scope(), self.globals
@@ -160,6 +187,7 @@ class Family:
                 r"\{([^{}]*)\}", lambda part: shown(self.evaluate(parse(part[1], "expression"))), name
             )
             code = self._use(name)
+            code.require_binary("%use", "Copy its rules into this file.")
         except Fault as fault:
             raise Fault(place, fault.cause) from None
         except Error as error:
@@ -171,9 +199,9 @@ class Family:
     def _start(self) -> Item | None:
         """A file with parts needs none."""
         if given := self.only("first"):
-            if given.children[0].children[0] == BITS:
+            if (start := self.item(given.children[0], self.scope())).name in (BITS, LETTERS):
                 raise Fault(place_of(given), "the start is a symbol, not bits. Write a rule for it.")
-            return self.item(given.children[0], self.scope())
+            return start
         if self.statements["part"]:
             return None
         if not (rules := self.statements["rule"]):

@@ -17,8 +17,8 @@ from cfgcode.families.family import Family
 from cfgcode.families.faults import Excess, Exhausted, Fault
 from cfgcode.families.linear import solve_alternative
 from cfgcode.families.operations import Constant, Function, Values
-from cfgcode.families.rules import BITS, Alternative, Item, Signature
-from cfgcode.families.values import Collection, Used, instance_name
+from cfgcode.families.rules import BITS, LETTERS, Alternative, Item, Signature
+from cfgcode.families.values import Collection, Used, instance_name, shown
 from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.model import Grammar
 
@@ -32,8 +32,16 @@ _MOST_LISTED_BITS = 14  # of choice, in a linear part
 _Instance = tuple[str, tuple[int, ...]]
 
 
-def _spelt(value: int, width: int) -> tuple[int, ...]:
-    return tuple(map(int, f"{value:0{width:d}b}")) if width else ()
+def _spelt(value: int, width: int, letters: int, place: Place) -> tuple[int, ...]:
+    """Bits as the letters of an alphabet of 2, 4, 8, …, top bit first."""
+    bits, step = f"{value:0{width:d}b}" if width else "", letters.bit_length() - 1
+    if letters == 2:
+        return tuple(map(int, bits))
+    if letters.bit_count() > 1 or width % step:
+        raise Fault(
+            place, f"{width} bits make no whole letters of an alphabet of {letters}. Write letter(value)."
+        )
+    return tuple(int(bits[at : at + step], 2) for at in range(0, width, step))
 
 
 class Listing:
@@ -41,6 +49,7 @@ class Listing:
 
     def __init__(self, family: Family, start: Item, length: int | None) -> None:
         self._family, self._work = family, family.work
+        self._letters = len(family.source.alphabet)
         self._names: dict[_Instance, str] = {}
         self._bits: dict[_Instance, tuple[int, ...]] = {}
         self._waiting: list[_Instance] = []
@@ -66,7 +75,15 @@ class Listing:
     def _bits_of(self, item: Item, value: int, width: int) -> tuple[int, ...]:
         self._work.spend(_RULE_STEPS + 2 * item.width(value, width))
         self._work.keep(8 * width)
-        return self._bits.setdefault((BITS, (value, width)), _spelt(value, width))
+        spelt = _spelt(value, width, self._letters, item.fault("").place)
+        return self._bits.setdefault((BITS, (value, width)), spelt)
+
+    def _letters_of(self, item: Item, numbers: tuple[int, ...]) -> tuple[int, ...]:
+        for number in numbers:
+            if not 0 <= number < self._letters:
+                cause = f"there is no letter {shown(number)[:40]}. They count from 0 to {self._letters - 1}."
+                raise item.fault(cause)
+        return self._bits.setdefault((LETTERS, numbers), tuple(map(int, numbers)))
 
     def _runs_of(self, signature: Signature) -> list[tuple[Alternative, Function]]:
         if signature not in self._runs:
@@ -115,6 +132,8 @@ class Listing:
                     items += bits[instance]
                 elif item.name == BITS:
                     items += self._bits_of(item, *instance[1])
+                elif item.name == LETTERS:
+                    items += self._letters_of(item, instance[1])
                 else:
                     items.append(names.get(instance) or self._name(instance, item))
                 if len(items) > limits.LENGTH:
@@ -126,7 +145,7 @@ class Listing:
         run: Function = add
         for index, clause in reversed(list(enumerate(alternative.clauses))):
             run = chained([clause], run, self._work, alternative.steps)
-            if clause.kind == "loop":
+            if clause.kind == "loop" and self._family.binary:
                 run = self._unless_linear(alternative, index, run)
         return run
 
@@ -165,8 +184,16 @@ class Listing:
         code = used.code
         if used.count <= _MOST_SPELT and not code.weighted:
             self._work.spend(used.count * (_RULE_STEPS + code.length))
-            self._rules += [Rule(_spelt(word, code.length), 0.0, place) for word in used]
+            self._rules += [
+                Rule(_spelt(word, code.length, self._letters, place), 0.0, place) for word in used
+            ]
             return
+        if not self._family.binary:
+            raise Fault(
+                place,
+                f"to be spelt in letters, {code.name} must have no weights and at most {_MOST_SPELT:,} words. "
+                "Decode its bits in groups instead, as with the channel hard:symbol=2.",
+            )
         if code.deferred or code.positions is not None:
             if code.weighted or not (matrices := matrix_form(code)):
                 raise Fault(

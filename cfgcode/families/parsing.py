@@ -17,7 +17,7 @@ _OPENING, _CLOSING = ("(", "["), (")", "]")
 _CONTINUING = ("|", "+", "for", "if", "let")  # a line that starts with one of these goes on from the last
 _DIRECTIVES = {"part": "_PART", "message": "_MESSAGE"}
 _FORM = "A rule looks like: A(n) -> bits(b, 1) A(n - 1) if n > 0 for b in 0..1"
-_UNKNOWN = "unknown directive. There are %param, %let, %use, %start, %length, %part and %message."
+_UNKNOWN = "unknown directive. There are %param, %let, %alphabet, %use, %start, %length, %part and %message."
 _DIRECTIVE_FORMS = {
     "%part": "A part looks like: %part Row at (8 * i + j for j in 0..7) for i in 0..7",
     "%message": "It looks like: %message 0..3, or %message (0, 2, 4)",
@@ -45,7 +45,7 @@ class _Layout(lark.lark.PostLex):
             if count == limits.FAMILY_TOKENS:
                 cause = f"by here the file has {count:,} names, numbers and signs, which is the limit."
                 raise Fault(place_of(token), f"{cause} Use loops, or format 1.")
-            if brackets and (token.type in ("_ARROW", "USE") or (token[0] == "%" and token[1:])):
+            if brackets and (token.type in ("_ARROW", "USE", "ALPHABET") or (token[0] == "%" and token[1:])):
                 break
             if token.type == "_NEWLINE":
                 line_end = None if brackets else line_end or token

@@ -35,6 +35,8 @@ class _Laid(NamedTuple):
 
 def code_of_parts(family: Family) -> Grammar:
     first, length = family.statements["part"][0], family.length
+    if not family.binary:
+        raise Fault(place_of(first), "parts need a binary linear code. With more letters, write rules.")
     if length is None:
         raise Fault(place_of(first), "a file with parts must say how many bits are sent, as in: %length 49")
     if length > limits.MATRIX_SIDE:

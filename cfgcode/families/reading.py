@@ -56,7 +56,8 @@ def code_of(source: Source, settings: str, use: Use) -> Grammar:
         if not code.written:
             note = "%s: the grammar is ambiguous: %s. Each word is counted once."
             logger.warning(note, source.file, _AMBIGUOUS)
-    return attrs.evolve(code, name=Path(source.file).name + f":{settings}" * bool(settings), text=family.text)
+    name = Path(source.file).name + f":{settings}" * bool(settings)
+    return attrs.evolve(code, name=name, text=family.text, alphabet=source.alphabet)
 
 
 def findings(source: Source, settings: str, use: Use) -> list[Finding]:

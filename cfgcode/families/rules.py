@@ -18,14 +18,17 @@ from cfgcode.families.operations import Constant, Function, Values
 from cfgcode.families.parsing import Syntax, place_of
 from cfgcode.families.unknowns import Equation, Sum
 from cfgcode.families.values import shown
+from cfgcode.files.letters import BINARY, Alphabet, alphabet_text, split_letters
 
 BITS = "bits"
+LETTERS = "the letters"  # whose arguments are their numbers; no symbol can have this name
+_LETTER = ("letter", 1)
 
 Signature = tuple[str, int]  # a symbol's name, and how many arguments it takes
 
 
 class Item(NamedTuple):
-    """A symbol in a rule's body. Written bits are an item `bits` too."""
+    """A symbol in a rule's body. Written terminals are an item too: `BITS`, or with over two letters `LETTERS`."""
 
     name: str
     arguments: list[Function]
@@ -92,7 +95,9 @@ def binders(head: Syntax) -> list[lark.Token | None]:
     return [None if each in names[:at] else each for at, each in enumerate(names)]
 
 
-def alternatives_of(rule: Syntax, outer: Scope, defined: set[Signature]) -> list[Alternative]:
+def alternatives_of(
+    rule: Syntax, outer: Scope, defined: set[Signature], alphabet: Alphabet
+) -> list[Alternative]:
     (head, *bodies), found = rule.children, []
     keys = [outer.bind(each, False) if each else "" for each in binders(head)]
     matched = [(at, outer.compile(each)) for at, each in enumerate(head.children[1:]) if not keys[at]]
@@ -103,30 +108,48 @@ def alternatives_of(rule: Syntax, outer: Scope, defined: set[Signature]) -> list
             parts[kind if kind in ("symbol", "weight") else "clause"].append(part)
         clauses = scope.clauses(parts["clause"])
         symbols = [each for each in parts["symbol"] if getattr(each, "children", 0) != ["ε"]]
-        items = [item_of(each, scope, defined) for each in symbols]
+        items = [item_of(each, scope, defined, alphabet) for each in symbols]
         weight = next((Item.of("", each.children, each, scope) for each in parts["weight"]), None)
         place, steps = place_of(body if body.children else head), outer.steps + scope.steps
         found.append(Alternative(keys, matched, clauses, items, weight, place, steps + 4 * len(items) + 4))
     return found
 
 
-def item_of(syntax: Syntax, scope: Scope, defined: set[Signature]) -> Item:
-    if isinstance(syntax, lark.Token):
-        bits = syntax.strip("'\"").replace(" ", "")
-        if bits.strip("01"):
-            raise Fault(
-                place_of(syntax), f"{syntax[:40]} is not bits. For a number, write bits(value, width)."
+def _terminals(token: lark.Token, alphabet: Alphabet, fault: Blame) -> Item:
+    written = split_letters(token.strip("'\""), alphabet)
+    if not set(written) <= set(alphabet):
+        if alphabet == BINARY:
+            cause = "is not bits. For a number, write bits(value, width); for other letters, %alphabet."
+        else:
+            cause = (
+                f"is not made of the letters {alphabet_text(alphabet)}. For a number, write letter(value)."
             )
-        value = int(bits or "0", 2)
-        return Item(BITS, [Constant(value), Constant(len(bits))], scope.fault(syntax))
+        raise Fault(place_of(token), f"{token[:40]} {cause}")
+    numbers = list(map(alphabet.index, written))
+    if len(alphabet) > 2:
+        return Item(LETTERS, list(map(Constant, numbers)), fault)
+    return Item(BITS, [Constant(int("".join(map(str, numbers)) or "0", 2)), Constant(len(numbers))], fault)
+
+
+def item_of(syntax: Syntax, scope: Scope, defined: set[Signature], alphabet: Alphabet) -> Item:
+    if isinstance(syntax, lark.Token):
+        return _terminals(syntax, alphabet, scope.fault(syntax))
     name, count = signature_of(syntax)
+    if (name, count) == _LETTER and _LETTER not in defined:
+        item = Item.of(LETTERS, syntax.children[1:], syntax, scope)
+        return (
+            item if len(alphabet) > 2 else item._replace(name=BITS, arguments=[*item.arguments, Constant(1)])
+        )
     if (name, count) not in defined and (name, count) != (BITS, 2):
-        counts = sorted(own for other, own in [*defined, (BITS, 2)] if other == name)
+        counts = sorted(own for other, own in [*defined, (BITS, 2), _LETTER] if other == name)
         hint = did_you_mean(name, {other for other, _ in defined})
         cause = f"is undefined.{hint} Add a rule for it."
         if counts:
             cause = f"takes {counts[0]} argument{'s' * (counts[0] != 1)}, not {count}."
         elif scope.knows(name):
-            cause = f"is undefined. For the number {name}, write bits({name}, width)."
+            terminal = f"bits({name}, width)" if alphabet == BINARY else f"letter({name})"
+            cause = f"is undefined. For the number {name}, write {terminal}."
+        elif set(split_letters(name, alphabet)) <= set(alphabet):
+            cause = f"is undefined. Letters go in quotes: '{name}'."
         raise Fault(place_of(syntax), f"the symbol '{name}' {cause}")
     return Item.of(name, syntax.children[1:], syntax, scope)

@@ -8,6 +8,7 @@ import numpy as np
 
 from cfgcode import limits
 from cfgcode.arrays import Ints
+from cfgcode.files.letters import BINARY, Alphabet, spelt
 from cfgcode.grammar.rules import Table
 from cfgcode.grammar.tree import FIRST_BRANCH, Node, Tree, unfold
 
@@ -55,7 +56,7 @@ def _overlaps(table: Table, left: _Pairs, right: _Pairs) -> Ints:
     return np.stack([production[each[found]], order[other]], axis=1)
 
 
-def find_ambiguity(nodes: Sequence[Node]) -> Ambiguity | None:
+def find_ambiguity(nodes: Sequence[Node], alphabet: Alphabet = BINARY) -> Ambiguity | None:
     """An example of ambiguity, if there is any. Every state must be reachable."""
     alike: dict[tuple[int, bytes], _Pairs] = {}
 
@@ -69,18 +70,20 @@ def find_ambiguity(nodes: Sequence[Node]) -> Ambiguity | None:
         # Nodes with the same relation stand for each other, so a long chain is joined only once.
         return pairs, alike.setdefault((table.states, keys.tobytes()), pairs), clashes
 
-    shared = [_Pairs(count, np.arange(count) * (count + 1), np.zeros(0, int)) for count in (1, 2)]
+    shared = [_Pairs(count, np.arange(count) * (count + 1), np.zeros(0, int)) for count in (1, len(alphabet))]
     standing = shared.copy()
     for index, node in enumerate(nodes[FIRST_BRANCH:], FIRST_BRANCH):
         pairs, stand_in, clashes = join(node.rules.table, standing[node.left], standing[node.right])
         shared.append(pairs)
         standing.append(stand_in)
         if len(clashes):
-            return _example(nodes, shared, index, clashes[0])
+            return _example(nodes, shared, index, clashes[0], alphabet)
     return None
 
 
-def _example(nodes: Sequence[Node], shared: list[_Pairs], index: int, clash: Ints) -> Ambiguity:
+def _example(
+    nodes: Sequence[Node], shared: list[_Pairs], index: int, clash: Ints, alphabet: Alphabet
+) -> Ambiguity:
     tree = unfold(nodes, None)
     branch = int(np.argmax(tree.node == index))
     state = int(nodes[index].rules.table.owner[clash[0]])
@@ -103,13 +106,11 @@ def _example(nodes: Sequence[Node], shared: list[_Pairs], index: int, clash: Int
                 else shared[tree.node[branch]].witness(first, second)
             )
         states[tree.left[branch]], states[tree.right[branch]] = table.left[chosen], table.right[chosen]
-    word = "".join(map(str, states[: tree.length, 0]))
-    return Ambiguity(
-        symbol or "", word, (_brackets(nodes, tree, states[:, 0]), _brackets(nodes, tree, states[:, 1]))
-    )
+    one, other = (_brackets(nodes, tree, each, alphabet) for each in states.T)
+    return Ambiguity(symbol or "", spelt(states[: tree.length, 0], alphabet), (one, other))
 
 
-def _brackets(nodes: Sequence[Node], tree: Tree, states: Ints) -> str:
+def _brackets(nodes: Sequence[Node], tree: Tree, states: Ints, alphabet: Alphabet) -> str:
     """A derivation as nested brackets, such as (S (A 0) 1)."""
     parts: list[str] = []
     pending: list[int | str] = [tree.sites - 1]
@@ -118,7 +119,7 @@ def _brackets(nodes: Sequence[Node], tree: Tree, states: Ints) -> str:
         if isinstance(site, str):
             parts.append(site)
         elif site < tree.length:
-            parts.append(f" {states[site]}")
+            parts.append(f" {alphabet[states[site]]}")
         elif (branch := site - tree.first_branch) >= 0:
             children: list[int | str] = [int(tree.right[branch]), int(tree.left[branch])]
             name = nodes[tree.node[branch]].name(int(states[site]))

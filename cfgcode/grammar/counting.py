@@ -7,7 +7,7 @@ import numpy as np
 
 from cfgcode.arrays import Ints
 from cfgcode.grammar.rules import Table
-from cfgcode.grammar.tree import FIRST_BRANCH, Node
+from cfgcode.grammar.tree import BIT, FIRST_BRANCH, Node
 
 T = TypeVar("T")
 
@@ -38,7 +38,8 @@ def counts(nodes: Sequence[Node], one: int = 1) -> Iterator[Ints]:
     def join(table: Table, left: Ints, right: Ints) -> Ints:
         return np.add.reduceat(left[table.left] * right[table.right], table.first[:-1])
 
-    return fold(nodes, np.array([1], object), np.array([1, one], object), join)
+    leaf = np.array([1] + [one] * (nodes[BIT].rules.states - 1), object)  # only the first letter weighs 0
+    return fold(nodes, np.array([1], object), leaf, join)
 
 
 def word_count(nodes: Sequence[Node], one: int = 1) -> int:

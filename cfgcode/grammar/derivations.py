@@ -9,7 +9,7 @@ import numpy as np
 from cfgcode import gf2
 from cfgcode.arrays import Bits, Ints
 from cfgcode.grammar.rules import Rules
-from cfgcode.grammar.tree import Node, Tree
+from cfgcode.grammar.tree import BIT, Node, Tree
 
 _FEWEST_IN_ARRAYS = 12  # fewer words are faster one by one, in Python integers
 _CHART_CELLS = 2**26
@@ -97,7 +97,8 @@ class Derivations:
 
     def _by_recognition(self, words: Bits) -> Ints:
         """Mark the productions that derive their part of the word, and follow the marks down."""
-        derives = [*(words.T[:, None] == np.arange(2)[:, None]), np.ones((1, len(words)), bool)]
+        letters = np.arange(self.nodes[BIT].rules.states)
+        derives = [*(words.T[:, None] == letters[:, None]), np.ones((1, len(words)), bool)]
         marked = {}
         for site, rules, left, right, column in self.walk(downward=False):
             table = rules.table

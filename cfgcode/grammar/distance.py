@@ -75,7 +75,8 @@ def _least_between_pairs(code: Grammar) -> int:
         np.fill_diagonal(apart, np.minimum(left[1][table.left], right[1][table.right]))
         return between, np.minimum.reduceat(np.minimum.reduceat(apart, starts, 0), starts, 1).diagonal()
 
-    empty, bit = (np.zeros((1, 1)), np.full(1, np.inf)), (1 - np.eye(2), np.full(2, np.inf))
+    letters = len(code.alphabet)
+    empty, bit = (np.zeros((1, 1)), np.full(1, np.inf)), (1 - np.eye(letters), np.full(letters, np.inf))
     return int(at_root(fold(code.nodes, empty, bit, join))[1][0])
 
 

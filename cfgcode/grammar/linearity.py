@@ -31,6 +31,7 @@ def _join(with_choices: bool, table: Table, left: _Hull, right: _Hull) -> _Hull:
 
 def _hull(code: Grammar, with_choices: bool) -> _Hull:
     """`with_choices` counts the message bits as bits of the word."""
+    code.require_binary("a matrix", "Keep to its grammar, in a .cfg file.")
     steps = sum(node.rules.productions for node in code.nodes[FIRST_BRANCH:])
     steps = max(steps, len(code.nodes) * code.dimension // 4, code.length * code.dimension // 64)
     limits.require(steps, _MOST_STEPS, "testing for linearity takes {} steps", "Use a smaller grammar.")
@@ -54,10 +55,10 @@ def linear_basis(code: Grammar) -> tuple[int, ...] | None:
 
 
 def is_coset(code: Grammar) -> bool:
-    """Whether the code is a linear one plus a fixed word, perhaps zero."""
+    """Whether the code is a binary linear one plus a fixed word, perhaps zero."""
     if code.affine or code.generator is not None:
         return True
-    return code.size.bit_count() == 1 and code.dimension == len(code.derived(affine_hull)[1])
+    return code.binary and code.size.bit_count() == 1 and code.dimension == len(code.derived(affine_hull)[1])
 
 
 def is_linear(code: Grammar) -> bool:
@@ -108,6 +109,7 @@ def _matrices(code: Grammar) -> Matrices | None:
 
 def generator_of(code: Grammar) -> Bits:
     """A generator matrix of a linear code. For rules that were read as text, it need not be `encode`'s."""
+    code.require_binary("a matrix", "Keep to its grammar, in a .cfg file.")
     matrices = matrix_form(code)
     if not is_linear(code) or matrices is None:
         raise InputError(f"{code.name} is not linear, so it has no matrix. Save it as a .cfg file.")

@@ -11,8 +11,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfgcode.arrays import Bits, Ints, as_bits, as_rows
+from cfgcode.arrays import Bits, Ints, as_bits, as_letters, as_rows
 from cfgcode.errors import InputError
+from cfgcode.files.letters import BINARY, Alphabet, from_strings
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
 from cfgcode.grammar.frames import Frame
@@ -53,10 +54,11 @@ class Deferred(ABC):
 
 @attrs.frozen(eq=False, slots=False, repr=False)
 class Grammar:
-    """A binary block code, as an unambiguous weighted grammar in normal form on a fixed tree.
+    """A block code, as an unambiguous weighted grammar in normal form on a fixed tree.
 
     Get one from `load`, `from_text`, `from_generator` or another constructor. `name`, `length`,
-    `size`, `dimension`, `rate`, `operations`, `encode` and `message` are its public face.
+    `size`, `dimension`, `rate`, `alphabet`, `operations`, `encode` and `message` are its public face.
+    `alphabet` is the letters, as strings. In arrays a letter is its place there. Messages are always bits.
 
     >>> import cfgcode
     >>> code = cfgcode.load("parity:8")
@@ -79,6 +81,7 @@ class Grammar:
     written: Callable[[], Grammar] | None = None  # makes the author's own rules, where others are parsed
     text: str | None = None  # a family's source, for when its instances are too many to write
     parts: Parts | None = None  # small codes that this one lies in
+    alphabet: Alphabet = BINARY
 
     def __repr__(self) -> str:
         return f"<Grammar {self.name}: length {self.length}, dimension {self.dimension}>"
@@ -103,7 +106,7 @@ class Grammar:
 
     @cached_property
     def length(self) -> int:
-        """The bits in a codeword."""
+        """The bits, or letters, in a codeword."""
         return spans(self.nodes)[-1] if self.generator is None else int(self.generator.shape[1])
 
     @cached_property
@@ -122,8 +125,19 @@ class Grammar:
 
     @property
     def rate(self) -> float:
-        """Message bits per code bit."""
+        """Message bits per code bit, or per letter."""
         return self.dimension / self.length
+
+    @property
+    def binary(self) -> bool:
+        """Whether it has two letters, whatever they are called."""
+        return len(self.alphabet) == 2
+
+    def require_binary(self, what: str, remedy: str) -> None:
+        if not self.binary:
+            raise InputError(
+                f"{what} needs a binary code, but {self.name} has {len(self.alphabet)} letters. {remedy}"
+            )
 
     @property
     def assured_distance(self) -> int:
@@ -141,8 +155,9 @@ class Grammar:
         return self.messages.encode(as_rows(bits)).reshape(*bits.shape[:-1], self.length)
 
     def message(self, codewords: ArrayLike) -> Bits:
-        """The inverse of `encode`. A word that `encode` never gives is an error."""
-        words = as_bits(codewords, "codewords", self.length)
+        """The inverse of `encode`; words may be strings too. A word that `encode` never gives is an error."""
+        numbers = from_strings(codewords, self.alphabet, "codewords", self.length)
+        words = as_letters(numbers, "codewords", len(self.alphabet), self.length)
         messages, _ = self.messages.recover(as_rows(words))
         wrong = (self.messages.encode(messages) != as_rows(words)).any(axis=1)
         if wrong.any():

@@ -22,7 +22,7 @@ _ANY_LAST_BIT = Affine.of([(_LAST, 0)], [])
 def with_neighbours(grammar: Grammar) -> Grammar:
     """The product, whose leaves have eight states. Its root has a 0 before it."""
     product = cache(_product)
-    nodes = leaves(1 + CARRIED_BITS)
+    nodes = leaves(2 << CARRIED_BITS)
     for rules, left, right, _ in grammar.nodes[FIRST_BRANCH:]:
         nodes.append(Node(product(rules, left != EMPTY, right != EMPTY), left, right))
     nodes.append(Node(_ANY_LAST_BIT, len(nodes) - 1, EMPTY))

@@ -7,10 +7,10 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from cfgcode.arrays import Ints
-from cfgcode.grammar.rules import Affine, Rules
+from cfgcode.grammar.rules import Affine, Rules, Table
 
 EMPTY = 0  # the node that yields nothing; it is the other child of a rule with one symbol
-BIT = 1  # the node that yields its state
+BIT = 1  # the node that yields its state: a bit, or a letter of a larger alphabet
 FIRST_BRANCH = 2
 
 Key = TypeVar("Key", bound=Hashable)
@@ -46,10 +46,11 @@ class Node(NamedTuple):
         return additions + self.rules.productions - self.rules.states
 
 
-def leaves(symbol_bits: int = 1) -> list[Node]:
+def leaves(states: int = 2) -> list[Node]:
     """The start of every list of nodes. Of a leaf's rules only the number of states counts."""
-    zeros = (0,) * symbol_bits
-    return [Node(Affine(0, (), ()), EMPTY, EMPTY), Node(Affine(0, zeros, zeros), EMPTY, EMPTY)]
+    zeros, none = (0,) * (states.bit_length() - 1), np.zeros(states, int)
+    leaf = Affine(0, zeros, zeros) if states.bit_count() == 1 else Table(np.arange(states + 1), none, none)
+    return [Node(Affine(0, (), ()), EMPTY, EMPTY), Node(leaf, EMPTY, EMPTY)]
 
 
 def word_node(nodes: list[Node], bits: int) -> int:
@@ -71,8 +72,8 @@ class Assembly(Generic[Key]):
     `recipe` turns a key into an existing node's index, or into a node whose children are keys.
     """
 
-    def __init__(self, recipe: Callable[[Key], Recipe[Key]]) -> None:
-        self.nodes = leaves()
+    def __init__(self, recipe: Callable[[Key], Recipe[Key]], letters: int = 2) -> None:
+        self.nodes = leaves(letters)
         self._recipe = recipe
         self._made: dict[Key, int] = {}
 

@@ -15,6 +15,7 @@ from cfgcode.codes.names import KINDS
 from cfgcode.errors import Error, InputError, TooLargeError
 from cfgcode.files import matrices
 from cfgcode.files.alist import alist_text
+from cfgcode.files.letters import BINARY
 from cfgcode.files.output import replacing
 from cfgcode.files.text import PathLike
 from cfgcode.grammar.linearity import generator_of, matrix_form
@@ -32,7 +33,7 @@ def to_text(code: Grammar, *, compact: bool = False) -> str:
     """The code in the .cfg format, with its messages and its parts.
 
     That is format 1, which NLTK reads too, if the rules are few enough to list and it is not to be `compact`.
-    A code of parts is written as those parts, in format 2.
+    A code of parts is written as those parts, in format 2, as is any code with an alphabet of its own.
 
     >>> import cfgcode
     >>> print(to_text(cfgcode.load("parity:4")))
@@ -45,6 +46,8 @@ def to_text(code: Grammar, *, compact: bool = False) -> str:
     """
     if code.text and _PART.search(code.text):
         return code.text
+    if code.alphabet != BINARY:
+        return code.text or listed_text(code, 2)
     # Format 1 can keep checks. A polar code whose rules can be listed has no need of its parts.
     listable = code.parts is None or code.parts.polar or has_checks_alone(code)
     for listed in _listable(code) if listable and not compact else ():

@@ -39,6 +39,7 @@ def _parts(code: Grammar) -> Iterator[ArrayLike]:
     yield [(number[node.rules], node.left, node.right) for node in code.nodes[FIRST_BRANCH:]]
     yield from (code.leaf_order, code.tree.level, () if code.generator is None else code.generator)
     yield from (code.offset,) if code.offset is not None and code.offset.any() else ()
+    yield from () if code.binary else (len(code.alphabet),)
     for rules in number:
         if isinstance(rules, Affine):
             yield list(repr((rules.choices, rules.left, rules.right, rules.offsets)).encode())
