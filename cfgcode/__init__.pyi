@@ -1,7 +1,9 @@
 from . import graphs
 from .cfg.checking import Finding
 from .channels.base import Channel
+from .channels.constellations import PAM, PSK, QAM
 from .channels.gaussian import AWGN, QPSK, Rayleigh
+from .channels.letters import Costs, Edit, Symmetric
 from .channels.markov import AR1, ISI, Burst, Pairs
 from .channels.memoryless import BAC, BEC, BSC, LLR, OOK, Hard, Probability, Soft
 from .channels.names import channel
@@ -19,7 +21,7 @@ from .codes.squaring import coset_partition, squaring, subcode_squaring
 from .codes.standards import adsb, ccsds_ldpc, ft8, pocsag
 from .codes.uplink import nr_uplink
 from .decoding.decoder import Decoder
-from .decoding.functions import bit_llrs, decode, k_best, posterior_bounds, sample
+from .decoding.functions import bit_llrs, decode, k_best, letter_probabilities, posterior_bounds, sample
 from .decoding.result import Result
 from .decoding.syndromes import Correction, decode_syndrome
 from .drawing.derivations import draw
@@ -42,11 +44,16 @@ __all__ = [
     "ISI",
     "LLR",
     "OOK",
+    "PAM",
+    "PSK",
+    "QAM",
     "QPSK",
     "Burst",
     "Channel",
     "Correction",
+    "Costs",
     "Decoder",
+    "Edit",
     "Error",
     "Finding",
     "Grammar",
@@ -60,6 +67,7 @@ __all__ = [
     "Rayleigh",
     "Result",
     "Soft",
+    "Symmetric",
     "TooLargeError",
     "adsb",
     "bch",
@@ -85,6 +93,7 @@ __all__ = [
     "info",
     "invert",
     "k_best",
+    "letter_probabilities",
     "load",
     "lte_downlink",
     "lte_turbo",

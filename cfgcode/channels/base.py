@@ -8,7 +8,17 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cfgcode.arrays import Bits, Flags, Floats, Seed, as_bits, as_floats, as_generator, as_real, refuse_where
+from cfgcode.arrays import (
+    Bits,
+    Flags,
+    Floats,
+    Seed,
+    as_floats,
+    as_generator,
+    as_letters,
+    as_real,
+    refuse_where,
+)
 from cfgcode.errors import InputError
 
 ERASURE = 2  # what a channel of bits receives in place of one that is lost
@@ -23,6 +33,17 @@ def number(holds: Callable[[float], bool], expected: str, **options: Any) -> Any
         if not isinstance(value, int | float | np.integer | np.floating) or not holds(float(value)):
             raise InputError(f"{field.name} must be {expected}, not {value!r}.")
         return float(value)
+
+    return attrs.field(converter=attrs.Converter(convert, takes_field=True), **options)
+
+
+def count_field(least: int, most: int, **options: Any) -> Any:
+    """A field for a whole number, checked."""
+
+    def convert(value: Any, field: Any) -> int:
+        if not isinstance(value, int | float | np.integer) or value not in range(least, most + 1):
+            raise InputError(f"{field.name} must be a whole number from {least} to {most}, not {value!r}.")
+        return int(value)
 
     return attrs.field(converter=attrs.Converter(convert, takes_field=True), **options)
 
@@ -45,18 +66,19 @@ def cost_of(probabilities: ArrayLike) -> Floats:
 
 
 class Channel(ABC):
-    """A channel with binary input. `str(channel)` is its name."""
+    """A channel. `str(channel)` is its name."""
 
     kind: ClassVar[str]
-    discrete: ClassVar[bool] = False  # whether bits are received, and not real numbers
+    discrete: ClassVar[bool] = False  # whether bits or letters are received, and not real numbers
     erasures: ClassVar[bool] = False
     has_probabilities: ClassVar[bool] = True
     symbol_shape: ClassVar[tuple[int, ...]] = ()  # of what is received for one bit
+    letters: int = 2  # in the alphabet of the code that it carries
 
     def __str__(self) -> str:
         values = [(field, getattr(self, field.name)) for field in attrs.fields(type(self))]  # type: ignore[arg-type]
         given = [
-            f"{field.name}={value!r}".removesuffix(".0") for field, value in values if value != field.default
+            f"{field.name}={value}".removesuffix(".0") for field, value in values if value != field.default
         ]
         return f"{self.kind}:{','.join(given)}".rstrip(":")
 
@@ -69,13 +91,30 @@ class Channel(ABC):
         """This channel for a code of the given rate. Only one stated in Eb/N0 depends on it."""
         return self
 
+    def for_letters(self, letters: int) -> "Channel":
+        """This channel for a code whose alphabet has so many."""
+        if letters != 2:
+            raise InputError(
+                f"the {self.kind} channel carries bits, but the code has {letters} letters. Use hard, "
+                f"symmetric:p=0.1, psk:{letters},sigma=0.3, qam, pam, costs or edit."
+            )
+        return self
+
+    def word_shape(self, length: int) -> tuple[int, ...] | None:
+        """Of the real values that are received for one codeword; None if their number varies."""
+        return length, *self.symbol_shape
+
     @abstractmethod
     def without_memory(self) -> "Memoryless":
         """The channel that a receiver would assume who looks at each value alone."""
 
     def transmit(self, codewords: ArrayLike, rng: Seed = None) -> NDArray[Any]:
         """What is received for codewords shaped (..., n). `rng` is a NumPy generator or a seed."""
-        bits = as_bits(codewords, "codewords")
+        try:
+            bits = as_letters(codewords, "codewords", self.letters)
+        except InputError as error:
+            hint = " To send other letters, name the code: channel(name, code)." * ("0 or 1" in str(error))
+            raise InputError(f"{error}{hint}") from None
         received = self._sample(np.atleast_1d(bits), as_generator(rng))
         return received if bits.ndim else received.reshape(self.symbol_shape)
 
@@ -91,7 +130,7 @@ class Channel(ABC):
         if (samples := self.samples(length or 0)) is None:
             raise InputError(
                 f"received: expected real numbers, but they are complex. The {self.kind} channel does not "
-                "take those; qpsk, awgn and rayleigh do."
+                "take those; psk, qam, qpsk, awgn and rayleigh do."
             )
         word = (length, *self.symbol_shape) if self.symbol_shape else (samples,)
         if length and array.shape[-len(word) :] != word:

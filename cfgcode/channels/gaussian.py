@@ -1,14 +1,14 @@
 """Signals of unit energy in Gaussian noise."""
 
 import math
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from cfgcode.arrays import Bits, Floats, refuse_where, signs_of
-from cfgcode.channels.base import Memoryless, deviation, number, sign_field
+from cfgcode.channels.base import Channel, Memoryless, deviation, number, sign_field
 from cfgcode.errors import InputError
 
 _MISFIT = 1.7  # how many times too large values must be, to rule out chance
@@ -19,14 +19,11 @@ def _decibels() -> Any:
 
 
 @attrs.frozen
-class Gaussian(Memoryless):
+class Noisy(Channel):
     """The noise is given by one of `sigma`, for each real dimension, and `esn0` and `ebn0` in dB.
 
-    σ² = 1 / (2 Es/N0), and Es is Eb times the message bits in a sample. The bit 0 has the sign `zero`.
-    Signal and noise together are multiplied by `scale`, as by a receiver that writes integers.
+    σ² = 1 / (2 Es/N0), and Es is Eb times the message bits in a sample.
     """
-
-    sample_bits: ClassVar[int] = 1
 
     sigma: float | None = deviation(default=None)
     ebn0: float | None = _decibels()
@@ -34,8 +31,6 @@ class Gaussian(Memoryless):
     rate: float | None = number(
         lambda value: 0 < value <= 1, "above 0 and at most 1", default=None, kw_only=True
     )
-    zero: float = sign_field(kw_only=True)
-    scale: float = deviation(default=1.0, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if [self.sigma, self.ebn0, self.esn0].count(None) != 2:
@@ -44,8 +39,10 @@ class Gaussian(Memoryless):
     def at_rate(self, rate: float) -> Self:
         return attrs.evolve(self, rate=rate) if self.ebn0 is not None and self.rate is None and rate else self
 
-    def samples(self, length: int) -> int:
-        return math.ceil(length / self.sample_bits) * math.prod(self.symbol_shape)
+    @property
+    def sample_bits(self) -> int:
+        """The code bits, or letters, in one sample."""
+        return 1
 
     @property
     def deviation(self) -> float:
@@ -60,6 +57,20 @@ class Gaussian(Memoryless):
                 "code: channel(name, code) in Python, --code on the command line."
             )
         return math.sqrt(0.5 / self.rate / self.sample_bits * 10 ** (-self.ebn0 / 10))
+
+
+@attrs.frozen
+class Gaussian(Noisy, Memoryless):
+    """Each bit has a dimension of its own, in which a 0 has the sign `zero`.
+
+    Signal and noise together are multiplied by `scale`, as by a receiver that writes integers.
+    """
+
+    zero: float = sign_field(kw_only=True)
+    scale: float = deviation(default=1.0, kw_only=True)
+
+    def samples(self, length: int) -> int:
+        return math.ceil(length / self.sample_bits) * math.prod(self.symbol_shape)
 
     def misfit(self, values: Floats) -> str | None:
         samples = (values[..., 0] if self.symbol_shape else values) / self.scale

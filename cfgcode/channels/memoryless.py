@@ -8,7 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfgcode.arrays import Bits, Floats
-from cfgcode.channels.base import ERASURE, Memoryless, cost_of, deviation, number, probability, sign_field
+from cfgcode.channels.base import (
+    ERASURE,
+    Channel,
+    Memoryless,
+    cost_of,
+    count_field,
+    deviation,
+    number,
+    probability,
+    sign_field,
+)
+from cfgcode.channels.letters import WIDEST_GROUP, Nearest, letters_field
 from cfgcode.errors import InputError
 
 
@@ -161,10 +172,29 @@ class BEC(_OfBits):
 
 @attrs.frozen
 class Hard(_OfBits):
-    """Bits, to be decoded to the nearest codeword. With no error rate given, there is no posterior."""
+    """Bits or letters, to be decoded to the nearest codeword. With no error rate, there is no posterior.
+
+    A word has the shape (n,), and may hold erasures. On a binary code, the distance counts the groups of
+    `symbol` bits that differ. `letters` is the size of the alphabet, which decoding takes from the code.
+
+    >>> import cfgcode
+    >>> cfgcode.decode("repetition:9", [1, 1, 1, 0, 0, 0, 0, 0, 0], Hard(symbol=3)).message
+    array([0], dtype=uint8)
+    """
 
     kind = "hard"
     has_probabilities = False
+
+    symbol: int = count_field(1, WIDEST_GROUP, default=1, kw_only=True)
+    letters: int = letters_field()
+
+    def for_letters(self, letters: int) -> Channel:
+        if (self.symbol, self.letters, letters) == (1, 2, 2):
+            return self
+        return Nearest(symbol=self.symbol, letters=self.letters).for_letters(letters)
+
+    def _sample(self, bits: Bits, rng: np.random.Generator) -> Bits:
+        return bits.copy()
 
     def _llrs(self, received: Floats) -> Floats:
         return np.asarray(np.array([1.0, -1.0, 0.0])[received.astype(np.intp)])

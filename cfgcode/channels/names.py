@@ -1,10 +1,14 @@
 """The channels' names."""
 
+from collections.abc import Callable
+
 import attrs
 
 from cfgcode import naming
 from cfgcode.channels.base import Channel
+from cfgcode.channels.constellations import PAM, PSK, QAM
 from cfgcode.channels.gaussian import AWGN, QPSK, Rayleigh
+from cfgcode.channels.letters import Costs, Edit, Symmetric
 from cfgcode.channels.markov import AR1, ISI, Burst, Pairs
 from cfgcode.channels.memoryless import BAC, BEC, BSC, LLR, OOK, Hard, Probability, Soft
 from cfgcode.errors import InputError
@@ -26,20 +30,34 @@ _EXAMPLES: dict[type[Channel], str] = {
     ISI: "isi:sigma=0.7,echo=0.5",
     AR1: "ar1:sigma=0.8,rho=0.6",
     Pairs: "pairs",
+    Symmetric: "symmetric:p=0.1",
+    PSK: "psk:8,sigma=0.3",
+    QAM: "qam:16,sigma=0.3",
+    PAM: "pam:4,sigma=0.3",
+    Costs: "costs",
+    Edit: "edit",
+}
+_READERS: dict[str, Callable[[str], object]] = {
+    "labels": str,
+    "symbol": naming.whole,
+    "letters": naming.whole,
 }
 
 
 def _kind(make: type[Channel], example: str) -> naming.Kind[Channel]:
-    fields = attrs.fields(make)  # type: ignore[arg-type]
-    required = tuple(field.name for field in fields if field.default is attrs.NOTHING)
-    return naming.Kind(make, example, "", (), {field.name: naming.real for field in fields}, required)
+    fields = attrs.fields_dict(make)  # type: ignore[arg-type]
+    values = (naming.whole,) if fields.pop("order", None) else ()
+    required = tuple(name for name, field in fields.items() if field.default is attrs.NOTHING)
+    return naming.Kind(
+        make, example, "", values, {name: _READERS.get(name, naming.real) for name in fields}, required
+    )
 
 
 KINDS = {make.kind: _kind(make, example) for make, example in _EXAMPLES.items()}
 
 
 def channel(name: str | Channel, code: Grammar | None = None) -> Channel:
-    """The channel with a name. One stated in Eb/N0 takes its rate from `code`.
+    """The channel with a name. It takes its alphabet from `code`, and if stated in Eb/N0 its rate.
 
     >>> channel("bsc:p=0.05")
     BSC(p=0.05)
@@ -49,4 +67,4 @@ def channel(name: str | Channel, code: Grammar | None = None) -> Channel:
             f"expected a channel or its name, such as 'awgn:sigma=1', not {type(name).__name__}."
         )
     found = naming.build(name, KINDS, "channel") if isinstance(name, str) else name
-    return found if code is None else found.at_rate(code.rate)
+    return found if code is None else found.for_letters(len(code.alphabet)).at_rate(code.rate)

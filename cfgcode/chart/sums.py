@@ -17,6 +17,7 @@ from cfgcode.chart.lowering import Lowered
 from cfgcode.chart.program import LEAST
 from cfgcode.chart.running import results_of
 from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.tree import BIT
 
 Words: TypeAlias = Flags | slice
 
@@ -107,3 +108,35 @@ def leaf_llrs(
         if failed.any():
             totals[failed], llrs[failed] = in_logarithms(failed)
     return llrs, np.isneginf(totals)
+
+
+def _derivable(grammar: Grammar) -> Flags:
+    """Which states of each leaf any word has."""
+    free = np.zeros((1, grammar.length * grammar.nodes[BIT].rules.states))
+    found, _ = results_of(grammar, grammar.derived(lowering.inside_outside), free, MinPlus, False)
+    return np.asarray(found[0, :-1] < np.inf)
+
+
+def leaf_outsides(grammar: Grammar, values: Floats, wide: bool, max_log: bool) -> tuple[Floats, Flags]:
+    """What each state of each leaf costs the rest of the word, but for a constant for each leaf.
+
+    That is shaped (words, leaves, states). With it comes which words are impossible.
+    """
+    lowered, derivable = grammar.derived(lowering.inside_outside), grammar.derived(_derivable)
+    shape = -1, grammar.length, grammar.nodes[BIT].rules.states
+
+    def in_logarithms(words: Words) -> tuple[Floats, Floats]:
+        found, _ = results_of(grammar, lowered, values[words], MinPlus if max_log else LogSum, wide)
+        return -found[:, -1], found[:, :-1]
+
+    def measure(outside: Floats, words: Words, floor: float) -> Floats:
+        each = outside.reshape(shape)
+        return np.where(derivable, -np.log(each / each.max(axis=2, keepdims=True)).reshape(outside.shape), 0)
+
+    if max_log:
+        totals, costs = in_logarithms(slice(None))
+    else:
+        totals, costs, failed = _certified(grammar, lowered, values, wide, measure)
+        if failed.any():
+            totals[failed], costs[failed] = in_logarithms(failed)
+    return np.where(derivable, costs, np.inf).reshape(shape), np.isneginf(totals)

@@ -17,6 +17,7 @@ from cfgcode.cli.mismatch import MismatchWatch
 from cfgcode.cli.receiving import received_words
 from cfgcode.cli.syndromes import checks_in, flip_chances
 from cfgcode.errors import InputError
+from cfgcode.files.letters import BINARY, Alphabet
 from cfgcode.files.words import WordFile
 
 logger = logging.getLogger(__name__)
@@ -64,6 +65,7 @@ class _Request(NamedTuple):
 class _Answer(NamedTuple):
     result: cfgcode.Result | cfgcode.Correction | None  # None where only LLRs are wanted
     extras: dict[str, Floats]
+    alphabet: Alphabet = BINARY
 
 
 @click.command()
@@ -78,7 +80,7 @@ class _Answer(NamedTuple):
 @click.option("--tolerance", type=click.FloatRange(0), default=1e-3, help="How narrow to make that interval.")
 @options.flag("--codewords", "Print codewords, not messages.")
 @click.option("--list", "listed", metavar="K", type=click.IntRange(1), help="The K likeliest codewords.")
-@options.flag("--soft", "Print a-posteriori LLRs.")
+@options.flag("--soft", "Print a-posteriori LLRs, or each letter's probability.")
 @click.option("--bits", type=click.Choice(["code", "message"]), default="code", help="With --soft: of which.")
 @options.flag("--extrinsic", "With --soft: less each bit's own input.")
 @options.flag("--max-log", "With --soft: the max-log form.")
@@ -97,17 +99,18 @@ def command(**given: Any) -> None:
     _check(asked, form)
     field = "error" if asked.syndrome else "codeword" if asked.codewords else "message"
     with printing.printer(asked.output, form) as write:
-        for result, extras in _corrections(asked) if asked.syndrome else _decodings(asked):
+        for result, extras, alphabet in _corrections(asked) if asked.syndrome else _decodings(asked):
             if result is None:
-                write(printing.number_strings(extras["llrs"]))
+                (soft,) = extras.values()
+                write(printing.number_strings(soft.reshape(len(soft), -1)))
                 continue
-            bounds = extras.get("posterior_bounds")
+            bounds, letters = extras.get("posterior_bounds"), alphabet if asked.codewords else BINARY
             if asked.json:
-                write(results.json_lines(result, form, extras))
+                write(results.json_lines(result, form, extras, alphabet))
             elif asked.output is None and sys.stdout.isatty() and form != "packed":
-                write(results.table_lines(result, words, field, form, bounds))
+                write(results.table_lines(result, words, field, form, bounds, letters))
             else:
-                write(results.plain_output(result, field, form, bounds))
+                write(results.plain_output(result, field, form, bounds, letters))
             notes.update(_remarks(result, bounds, asked.tolerance))
             words += len(result.exact)
     for note, count in (+notes).items():
@@ -154,7 +157,14 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
     for batch, seen in received_words(code, asked.file, asked.channel, asked.llr_sign):
         for received in np.split(batch, range(step, len(batch), step)):
             decoder, result, extras = decoder_for(seen), None, dict[str, Floats]()
-            if asked.soft:  # LLRs go out in the convention that they came in
+            if (
+                asked.soft
+                and not code.binary
+                and asked.bits == "code"
+                and not (asked.extrinsic or asked.max_log)
+            ):
+                extras["letter_probabilities"] = decoder.letter_probabilities(received)
+            elif asked.soft:  # LLRs go out in the convention that they came in
                 llrs = decoder.bit_llrs(received, asked.bits, None, asked.extrinsic, asked.max_log)
                 extras["llrs"] = llrs * getattr(seen, "sign", 1)
             if asked.listed:
@@ -167,7 +177,7 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
                 extras["posterior_bounds"] = np.column_stack(
                     decoder.posterior_bounds(received, asked.tolerance)
                 )
-            yield _Answer(result, extras)
+            yield _Answer(result, extras, code.alphabet)
     watch.judge()
 
 

@@ -17,4 +17,4 @@ def command(code: cfgcode.Grammar, file: WordFile, output: str | None, output_fo
     form = printing.output_format(output_format, output)
     with printing.printer(output, form) as write:
         for batch in file.batches(code.dimension):
-            write(printing.bit_output(code.encode(batch.bits()), form))
+            write(printing.bit_output(code.encode(batch.bits()), form, code.alphabet))

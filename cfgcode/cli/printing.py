@@ -10,6 +10,7 @@ import numpy as np
 
 from cfgcode.arrays import Bits, Floats, as_rows
 from cfgcode.errors import InputError, printable
+from cfgcode.files.letters import BINARY, Alphabet, spelt
 from cfgcode.files.output import replacing
 from cfgcode.files.raw import as_hex
 from cfgcode.files.words import format_by_name
@@ -44,9 +45,12 @@ def output_format(given: str | None, path: str | None) -> str:
     return given or (format_by_name(path) if format_by_name(path) in BIT_FORMATS else "text")
 
 
-def bit_strings(words: Bits, form: str = "text") -> list[str]:
-    """Each row as a string of 0, 1 and, for an erasure, '?'. In hexadecimal that spoils the whole row."""
+def bit_strings(words: Bits, form: str = "text", alphabet: Alphabet = BINARY) -> list[str]:
+    """Each row as a string of letters and, for an erasure, '?'. In hexadecimal that spoils the whole row."""
     rows = as_rows(words)
+    _check_form(form, alphabet)
+    if form == "text" and alphabet != BINARY:
+        return [spelt(row, alphabet) for row in rows.tolist()]
     if form == "hex":
         return [
             text if sure else "?" * len(text)
@@ -56,8 +60,18 @@ def bit_strings(words: Bits, form: str = "text") -> list[str]:
     return [text[row * width : (row + 1) * width] for row in range(len(rows))]
 
 
-def bit_output(words: Bits, form: str) -> list[str] | bytes:
-    return np.packbits(words == 1, axis=-1).tobytes() if form == "packed" else bit_strings(words, form)
+def bit_output(words: Bits, form: str, alphabet: Alphabet = BINARY) -> list[str] | bytes:
+    _check_form(form, alphabet)
+    return (
+        np.packbits(words == 1, axis=-1).tobytes() if form == "packed" else bit_strings(words, form, alphabet)
+    )
+
+
+def _check_form(form: str, alphabet: Alphabet) -> None:
+    if form != "text" and len(alphabet) > 2:
+        raise InputError(
+            f"{form} output holds bits, but a codeword here has {len(alphabet)} letters. Use text."
+        )
 
 
 def number_strings(words: Floats) -> list[str]:

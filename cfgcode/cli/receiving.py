@@ -4,15 +4,18 @@ import logging
 import math
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 import cfgcode
 from cfgcode.arrays import Floats
 from cfgcode.channels.base import ERASURE, Channel
+from cfgcode.channels.letters import Costs, OfLetters
 from cfgcode.channels.memoryless import LLR, Hard
 from cfgcode.decoding.problem import NEVER_NEGATIVE, never_negative
 from cfgcode.errors import InputError
 from cfgcode.files.batches import Batch
+from cfgcode.files.letters import BINARY
 from cfgcode.files.text import place_of
 from cfgcode.files.words import WordFile
 
@@ -29,7 +32,14 @@ def received_words(
             "--llr-sign is 0 or 1, the bit that a positive LLR favours, and goes without --channel. "
             "A channel has its own sign, as in awgn:sigma=1,zero=-1."
         )
+    if not name and code.alphabet != BINARY:
+        name = "hard" if llr_sign is None else f"llr:sign={_SIGNS[llr_sign.lower()]}"
     channel = cfgcode.channel(name, code) if name else None
+    if channel and channel.discrete and (code.alphabet != BINARY or not channel.word_shape(code.length)):
+        file = attrs.evolve(file, alphabet=code.alphabet)
+    if isinstance(channel, OfLetters):
+        yield from ((values, channel) for values in _symbols(file, channel, code.length))
+        return
     shape, guessed = channel.symbol_shape if channel else (), False
     samples = channel.samples(code.length) if channel else None
     for number, batch in enumerate(file.batches(code.length * math.prod(shape), samples)):
@@ -52,6 +62,20 @@ def received_words(
             elif not guessed and never_negative(batch.values):
                 logger.warning(NEVER_NEGATIVE)
         yield _values(batch, channel, guessed).reshape(-1, code.length, *shape), channel
+
+
+def _symbols(file: WordFile, channel: OfLetters, length: int) -> Iterator[Floats]:
+    shape = channel.word_shape(length)
+    file = attrs.evolve(file, word_shape=shape or ()) if isinstance(channel, Costs) else file
+    for batch in file.batches(math.prod(shape) if shape else None, channel.samples(length)):
+        if np.iscomplexobj(batch.values):
+            yield channel.real_values(batch.values, length)
+            continue
+        erased = np.isnan(batch.values)
+        batch.refuse(erased & (not channel.erasures), f"the {channel.kind} channel has no erasures.")
+        values = np.where(erased, channel.letters, batch.values).reshape(len(erased), *shape or (-1,))
+        batch.refuse(channel.strays(values).reshape(erased.shape), channel.strays_text)
+        yield values
 
 
 def _not_bits(batch: Batch) -> np.ndarray:

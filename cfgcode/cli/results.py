@@ -10,23 +10,24 @@ from cfgcode.arrays import Bits, Floats
 from cfgcode.cli.printing import bit_output, bit_strings, json_line, number_strings, table
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.syndromes import Correction
+from cfgcode.files.letters import BINARY, Alphabet
 
 
-def shown_bits(result: Result | Correction, field: str) -> Bits:
+def shown_bits(result: Result | Correction, field: str, alphabet: Alphabet) -> Bits:
     """The messages, codewords or errors, erased where there is none to give."""
     known = ~result.impossible & (getattr(result, "has_message", True) if field == "message" else True)
     return (
         getattr(result, field)
         if known.all()
-        else np.where(known[..., None], getattr(result, field), np.uint8(2))
+        else np.where(known[..., None], getattr(result, field), np.uint16(len(alphabet)))
     )
 
 
 def plain_output(
-    result: Result | Correction, field: str, form: str, bounds: Floats | None
+    result: Result | Correction, field: str, form: str, bounds: Floats | None, alphabet: Alphabet = BINARY
 ) -> list[str] | bytes:
     """A line for each word: its bits and posterior, and in a list the next bits and posterior, and so on."""
-    cells = bit_output(shown_bits(result, field), form)
+    cells = bit_output(shown_bits(result, field, alphabet), form, alphabet)
     if isinstance(cells, bytes):
         return cells
     if result.posterior is not None:
@@ -41,10 +42,13 @@ def plain_output(
     )
 
 
-def json_lines(result: Result | Correction, form: str, extras: dict[str, Floats]) -> list[str]:
+def json_lines(
+    result: Result | Correction, form: str, extras: dict[str, Floats], alphabet: Alphabet = BINARY
+) -> list[str]:
     columns: dict[str, Any] = attrs.asdict(result, recurse=False)
     for name in columns.keys() & {"codeword", "message", "error"}:
-        columns[name] = np.array(bit_strings(columns[name], form), object).reshape(result.exact.shape)
+        texts = bit_strings(columns[name], form, alphabet if name == "codeword" else BINARY)
+        columns[name] = np.array(texts, object).reshape(result.exact.shape)
     if isinstance(result, Result):
         columns["message"][~result.has_message] = None
     columns |= extras
@@ -55,12 +59,17 @@ def json_lines(result: Result | Correction, form: str, extras: dict[str, Floats]
 
 
 def table_lines(
-    result: Result | Correction, first: int, field: str, form: str, bounds: Floats | None
+    result: Result | Correction,
+    first: int,
+    field: str,
+    form: str,
+    bounds: Floats | None,
+    alphabet: Alphabet = BINARY,
 ) -> list[str]:
     verdicts = np.select([result.impossible, result.exact], ["impossible", "proved"], "not proved")
     columns = {
         "word": first + 1 + np.arange(result.exact.size) // (result.exact.size // len(result.exact)),
-        field: bit_strings(shown_bits(result, field), form),
+        field: bit_strings(shown_bits(result, field, alphabet), form, alphabet),
         "best": verdicts.ravel(),
     }
     if result.posterior is not None:

@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+import attrs
 import click
 
 import cfgcode
 from cfgcode.arrays import as_generator
 from cfgcode.cli import options
 from cfgcode.cli.printing import bit_strings, number_strings, printer
+from cfgcode.files.letters import BINARY, numerals
 from cfgcode.files.words import WordFile
 
 
@@ -13,7 +15,7 @@ from cfgcode.files.words import WordFile
 @options.words
 @click.option("--channel", required=True, help="Such as awgn:sigma=1 or bsc:p=0.05.")
 @click.option("--seed", type=int, help="Makes the noise repeatable.")
-@click.option("--code", help="The code, whose rate a channel in Eb/N0 needs.")
+@click.option("--code", help="The code, for its alphabet, and its rate if a channel is in Eb/N0.")
 @options.matrix
 @options.output
 def command(
@@ -22,7 +24,10 @@ def command(
     """Send codewords through a channel."""
     loaded = cfgcode.load(code, matrix=matrix) if code else None
     noise, rng = cfgcode.channel(channel, loaded), as_generator(seed)
+    alphabet = loaded.alphabet if loaded else numerals(noise.letters)
+    file = file if alphabet == BINARY else attrs.evolve(file, alphabet=alphabet)
     with printer(output) as write:
         for batch in file.batches(loaded.length if loaded else None):
-            received = noise.real_values(noise.transmit(batch.bits(), rng), batch.values.shape[1])
-            write((bit_strings if noise.discrete else number_strings)(received.reshape(len(received), -1)))
+            sent = batch.letters(len(alphabet)) if file.alphabet else batch.bits("Other letters need --code.")
+            received = noise.real_values(noise.transmit(sent, rng), sent.shape[1]).reshape(len(sent), -1)
+            write(bit_strings(received, "text", alphabet) if noise.discrete else number_strings(received))

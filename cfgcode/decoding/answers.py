@@ -129,7 +129,7 @@ class Answers:
         posteriors = np.empty_like(costs)
 
         def work(words: slice) -> None:
-            logs = np.where(costs[words] == np.inf, 0, totals(problem.values(words))[:, None])
+            logs = np.where(costs[words] == np.inf, 0, totals(problem.leaf_values(words))[:, None])
             posteriors[words] = np.exp(np.minimum(-costs[words] - logs, 0))
 
         piece = min(

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from cfgcode import decoding, limits
 from cfgcode.arrays import Floats, Seed, as_count, as_generator
 from cfgcode.channels.base import Memoryless
-from cfgcode.channels.names import channel as channel_of
-from cfgcode.decoding.problem import NEVER_NEGATIVE, ChannelLike, Code, Problem, never_negative
+from cfgcode.decoding.problem import NEVER_NEGATIVE, ChannelLike, Code, Problem, channel_for, never_negative
 from cfgcode.decoding.result import Result, proved_word
 from cfgcode.decoding.settings import Settings
 from cfgcode.errors import InputError
@@ -50,7 +49,7 @@ class Decoder:
     ) -> None:
         self._settings = Settings.of(method, threads, budget, memory, hierarchy)
         self._code = as_grammar(code)
-        self._channel = None if channel is None else channel_of(channel, self._code)
+        self._channel = channel = channel_for(self._code, channel)
         self._word_shape = (self._code.length,)
         self._judged = channel is None  # whether the scale of the values has been held against the channel
         self._wary = channel is None  # until a word has shown the values to be LLRs, or a note is given
@@ -137,6 +136,15 @@ class Decoder:
                 "no codeword can have given %d of the words; their LLRs are 0.", np.count_nonzero(impossible)
             )
         return llrs
+
+    def letter_probabilities(self, received: ArrayLike, prior: ArrayLike | None = None) -> Floats:
+        """P(the letter sent at place i was v | received), at `[..., i, v]`. An impossible word gets zeros."""
+        problem = self._problem(received, prior)
+        problem.require_probabilities("posterior")
+        found, impossible = decoding.soft.letter_probabilities(problem, self._settings)
+        if impossible.any():
+            logger.warning("no codeword can have given %d of the words.", np.count_nonzero(impossible))
+        return found
 
     def _problem(self, received: ArrayLike, prior: ArrayLike | None, tapped: bool = False) -> Problem:
         problem = Problem(self._code, received, self._channel, prior, tapped)

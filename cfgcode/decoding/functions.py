@@ -101,6 +101,26 @@ def bit_llrs(
     )
 
 
+def letter_probabilities(
+    code: Code,
+    received: ArrayLike,
+    channel: ChannelLike = None,
+    *,
+    prior: ArrayLike | None = None,
+    threads: int = 1,
+    memory: int = limits.MEMORY,
+) -> Floats:
+    """The exact probability of each letter at each place of the word sent, shaped (..., n, letters).
+
+    `received` holds words as `channel` gives them, and `prior` has LLRs for the message bits, shaped
+    (..., k). The chart must fit in `memory` bytes, which the `threads` share. An impossible word gets zeros.
+
+    >>> letter_probabilities("dna:length=2", "A?", "symmetric:p=0.1")[1].round(3)
+    array([0.033, 0.467, 0.467, 0.033])
+    """
+    return _decoder(code, channel, "auto", threads, None, memory).letter_probabilities(received, prior)
+
+
 def k_best(
     code: Code,
     received: ArrayLike,

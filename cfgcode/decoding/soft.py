@@ -6,6 +6,7 @@ from cfgcode.arrays import Flags, Floats, signs_of
 from cfgcode.chart.charts import SumProduct
 from cfgcode.chart.running import goes_wide, piece_for, require_fit
 from cfgcode.chart.sums import leaf_llrs
+from cfgcode.decoding import letters
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.settings import Settings
 from cfgcode.kernels.threads import in_pieces
@@ -15,6 +16,8 @@ def soft_outputs(
     problem: Problem, settings: Settings, of_message: bool, extrinsic: bool, max_log: bool
 ) -> tuple[Floats, Flags]:
     """The LLRs, and which words are impossible."""
+    if problem.lettered:
+        return letters.bit_llrs(problem, settings, of_message, extrinsic, max_log)
     grammar, code, memory = problem.grammar, problem.code, settings.memory
     require_fit(grammar, memory, "finding the bit LLRs", "Use a smaller or thinned code, or more memory.", 2)
     wide = goes_wide(grammar, problem.count, memory, 2)
@@ -39,3 +42,12 @@ def soft_outputs(
     piece = piece_for(grammar, SumProduct.lanes() if wide else 1)
     in_pieces(work, problem.count, max(piece // 4 // 8 * 8, min(piece, 8)), settings.threads)
     return found.reshape(*problem.shape, found.shape[1]), impossible
+
+
+def letter_probabilities(problem: Problem, settings: Settings) -> tuple[Floats, Flags]:
+    """The probabilities, and which words are impossible."""
+    if not problem.code.binary:
+        return letters.probabilities(problem, settings)
+    llrs, impossible = soft_outputs(problem, settings, False, False, False)
+    chances = np.exp(-np.logaddexp(0, np.stack([-llrs, llrs], axis=-1)))
+    return chances * ~impossible.reshape(*problem.shape, 1, 1), impossible

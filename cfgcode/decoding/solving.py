@@ -7,14 +7,17 @@ import numpy as np
 
 from cfgcode import limits
 from cfgcode.arrays import Bits, Floats
+from cfgcode.channels.letters import Edit
+from cfgcode.chart.edits import EditParse
 from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
+from cfgcode.decoding import groups
 from cfgcode.decoding.answers import Answers
 from cfgcode.decoding.choice import TRIED, Batch, Step, general_search, has_textbook_decoder, next_step
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
-from cfgcode.errors import TooLargeError
+from cfgcode.errors import InputError, TooLargeError
 from cfgcode.grammar.model import Grammar, Origin
 from cfgcode.kernels.threads import in_pieces
 from cfgcode.method import SHORTCUT_BUDGET, Shortcut, Task
@@ -65,6 +68,10 @@ def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
 def _best(
     problem: Problem, settings: Settings, after_shortcut: bool = False, keep_all: bool = False
 ) -> Answers:
+    if isinstance(problem.channel, Edit):
+        return _nearest_in_edits(problem, settings)
+    if groups.is_searched(problem, settings):
+        return groups.answers(problem, settings, None, _solved)
     answers, grammar = Answers(problem, settings.threads, keep_all=keep_all), problem.grammar
     if settings.method != "coarse-to-fine":
         first = _step_alone(grammar, settings) if after_shortcut else None
@@ -78,6 +85,18 @@ def _best(
         with contextlib.suppress(TooLargeError):
             _follow(answers, grammar, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
     return answers
+
+
+def _nearest_in_edits(problem: Problem, settings: Settings) -> Answers:
+    if problem.tapped:
+        raise InputError("the channel edit counts edits, and has no likelihoods to weigh a prior against.")
+    answers = Answers(problem.unparsed(), settings.threads)
+    answers.ask(problem.code.derived(EditParse, settings.memory), Task(problem.count, settings.budget))
+    return answers
+
+
+def _solved(problem: Problem, settings: Settings, count: int | None) -> Answers:
+    return _best(problem, settings) if count is None else _listed(problem, settings, count, None)[0]
 
 
 def best(problem: Problem, settings: Settings, posterior: bool, after_shortcut: bool) -> Result:
@@ -96,6 +115,22 @@ def _totals_if_any(problem: Problem, budget: int, memory: int) -> Totals | None:
 
 def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
     """The `count` best codewords of each word, or with `rng` as many random ones."""
+    if isinstance(problem.channel, Edit):
+        raise InputError("the channel edit gives the nearest codeword alone, and no list. Use decode.")
+    if rng is None and groups.is_searched(problem, settings):
+        answers = groups.answers(problem, settings, count, _solved)
+        has_tree = problem.has_chart(settings.memory)
+    else:
+        answers, has_tree = _listed(problem, settings, count, rng)
+    summed = has_tree and problem.channel.has_probabilities
+    totals = _totals_if_any(problem, limits.BUDGET, settings.memory) if summed else None
+    return answers.result(totals and answers.posteriors(*totals))
+
+
+def _listed(
+    problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None
+) -> tuple[Answers, bool]:
+    """With them comes whether the code's tree is worth asking for."""
     grammar, memory = problem.grammar, settings.memory
     answers, task = (
         Answers(problem, 1 if rng else settings.threads, count),
@@ -127,9 +162,7 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
         has_tree = has_chart = True
     if has_chart:
         answers.ask(chart, task)
-    summed = has_tree and problem.channel.has_probabilities
-    totals = _totals_if_any(problem, limits.BUDGET, memory) if summed else None
-    return answers.result(totals and answers.posteriors(*totals))
+    return answers, has_tree
 
 
 def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floats, Floats]:

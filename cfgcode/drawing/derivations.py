@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfgcode import limits
-from cfgcode.arrays import Bits, as_count, signs_of
-from cfgcode.channels.base import ERASURE
+from cfgcode.arrays import Bits, as_count
+from cfgcode.channels.letters import Edit
 from cfgcode.decoding.decoder import Decoder
 from cfgcode.decoding.problem import ChannelLike, Code, Problem
 from cfgcode.drawing.canvas import Canvas
 from cfgcode.drawing.doubt import doubt_of
+from cfgcode.drawing.heard import heard_of, heard_with_edits
 from cfgcode.drawing.labels import clipped
 from cfgcode.drawing.part_views import PartViews, chosen_parts
 from cfgcode.drawing.parts import add_parts, caption, holdings
@@ -88,7 +89,12 @@ def draw(
 
 def _decoded(problem: Problem, with_tree: bool) -> tuple[View, str]:
     """The best codeword, and what a title says of it."""
-    code, decoder, heard = problem.code, Decoder(problem.code, problem.channel), _heard(problem)
+    if isinstance(problem.channel, Edit):
+        word, aligned, verdict = heard_with_edits(problem)
+        return _view(problem.code.as_written, word, aligned) if with_tree else View(
+            problem.code, word, aligned
+        ), verdict
+    code, decoder, heard = problem.code, Decoder(problem.code, problem.channel), heard_of(problem)
     result = decoder.decode(problem.received[0])
     word, verdict = result.codeword, "maximum likelihood" if result.exact else "not proved"
     if result.impossible:
@@ -121,38 +127,20 @@ def _only(words: np.ndarray) -> np.ndarray:
     return words.ravel()
 
 
-def _heard(problem: Problem) -> Heard | None:
-    channel, values = problem.channel, problem.received[0].astype(float)
-    if channel.symbol_shape and problem.markov:
-        return None
-    llrs = channel.without_memory().llrs(values)
-    shown = llrs if channel.symbol_shape else values
-    if not channel.discrete and (shown == shown.round()).all() and np.abs(shown).max() < 2**16:
-        return Heard([f"{value:.0f}" for value in shown.tolist()], llrs)
-    return Heard([_shown(value, channel.discrete) for value in shown.tolist()], llrs)
-
-
-def _shown(value: float, discrete: bool) -> str:
-    if discrete:
-        return "?" if value == ERASURE else f"{value:.0f}"
-    return format(value, ".2f" if 0.005 <= abs(value) < 100 else ".3g" if abs(value) >= 1 else ".1g")
-
-
 def _with_doubt(problem: Problem, decoder: Decoder, word: Bits) -> View:
     """From the chart of the rules drawn, if that is small. If not, from bit LLRs and a short list."""
-    code, heard, probable = problem.code, _heard(problem), problem.channel.has_probabilities
+    code, heard, probable = problem.code, heard_of(problem), problem.channel.has_probabilities
     drawn = _drawn(code, word)
     own = drawn is code.as_written  # if not, its chart would ignore the CRC
-    if heard and own and not problem.markov and (doubt := doubt_of(drawn, heard.llrs, probable)):
+    separate = not (problem.markov or problem.grouped)  # whether each leaf's costs are the true ones
+    if heard and own and separate and (doubt := doubt_of(drawn, heard.costs, probable)):
         return View(drawn, word, heard, doubt, places=places_of(drawn))
     chances: list[float] | None = None
     others: list[Bits] = []
     with contextlib.suppress(TooLargeError):
         if probable and code.length <= _LONGEST_WITH_DOUBT and problem.grammar.operations <= _SOFT_OPERATIONS:
-            chances = np.exp(
-                -np.logaddexp(0, -decoder.bit_llrs(problem.received[0]) * signs_of(word))
-            ).tolist()
-    if not problem.markov and not code.weighted and code.length <= limits.MATRIX_SIDE // 4:
+            chances = decoder.letter_probabilities(problem.received[0])[np.arange(code.length), word].tolist()
+    if separate and not code.weighted and code.length <= limits.MATRIX_SIDE // 4:
         with contextlib.suppress(TooLargeError):
             listed = Decoder(code, problem.channel, budget=_LIST_BUDGET).k_best(problem.received[0], _LISTED)
             others = list(listed.codeword[~listed.impossible])
@@ -163,7 +151,8 @@ def _derivation(view: View, title: str, depth: int | None, as_tree: bool = False
     steps = chain_of(view) if depth is None and not as_tree else None
     shown = sum(len(step.bits) for step in steps or ())
     canvas = Canvas(
-        title + f". {shown:,} of its {view.tree.length:,} bits are shown" * (0 < shown < view.tree.length)
+        title
+        + f". {shown:,} of its {view.tree.length:,} {view.unit}s are shown" * (0 < shown < view.tree.length)
     )
     if steps:
         add_trellis(canvas, view, steps)
@@ -204,10 +193,12 @@ def _page_of_parts(views: PartViews, title: str, most: int) -> dict[str, Any]:
 def _refinement(problem: Problem, depth: int | None) -> Picture:
     from cfgcode.search.published.method import iterations, partitioner
 
-    if problem.markov:
-        raise InputError("a refinement is drawn for memoryless channels only. Draw the derivation instead.")
+    if problem.markov or problem.grouped or isinstance(problem.channel, Edit):
+        raise InputError(
+            "a refinement is drawn for memoryless channels only, with no groups. Draw the derivation instead."
+        )
     code: Grammar = problem.code
-    tree, heard, most = code.tree, _heard(problem), limits.NODES_DRAWN // 3
+    tree, heard, most = code.tree, heard_of(problem), limits.NODES_DRAWN // 3
     partitions, frames = partitioner(code, limits.MEMORY, None)(problem.values(slice(1))[0]), []
     for number, cost in enumerate(islice(iterations(partitions), most + 1), 1):
         members = {site: partitions.members(site) for site in range(tree.first_branch, tree.sites)}

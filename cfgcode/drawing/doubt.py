@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgcode.arrays import Floats, bit_costs
+from cfgcode.arrays import Floats
 from cfgcode.grammar.model import Grammar
 
 _MOST_PRODUCTIONS, _MOST_BRANCHES = 2**22, 2**14
@@ -21,7 +21,7 @@ class Doubt(NamedTuple):
     probabilities: list[Floats] | None
 
 
-def doubt_of(code: Grammar, llrs: Floats, with_probabilities: bool) -> Doubt | None:
+def doubt_of(code: Grammar, costs: Floats, with_probabilities: bool) -> Doubt | None:
     """None where the chart is too large, or no word is possible."""
     if (
         code.total(lambda node: node.rules.productions) > _MOST_PRODUCTIONS
@@ -29,18 +29,18 @@ def doubt_of(code: Grammar, llrs: Floats, with_probabilities: bool) -> Doubt | N
     ):
         return None
     with np.errstate(over="ignore"):
-        best = _through(code, llrs, np.maximum)
+        best = _through(code, costs, np.maximum)
         if best[-1][0] == -np.inf:
             return None
-        sums = _through(code, llrs, np.logaddexp) if with_probabilities else None
+        sums = _through(code, costs, np.logaddexp) if with_probabilities else None
     return Doubt(
         [best[-1][0] - each for each in best], sums and [np.exp(each - sums[-1][0]) for each in sums]
     )
 
 
-def _through(code: Grammar, llrs: Floats, combine: np.ufunc) -> list[Floats]:
+def _through(code: Grammar, costs: Floats, combine: np.ufunc) -> list[Floats]:
     """For each state of each site, the log likelihoods of the derivations that use it, combined."""
-    tree, inside = code.tree, [*-bit_costs(llrs), np.zeros(1)]
+    tree, inside = code.tree, [*-costs, np.zeros(1)]
     branches = [
         (code.nodes[node].rules.table, left, right)
         for node, left, right in zip(tree.node, tree.left, tree.right)

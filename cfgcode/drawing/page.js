@@ -18,7 +18,7 @@ function texts(site) {
   const { label: text, bit, under, length, bits, corrected } = about(site);
   if (bit !== null) return { text, lines: under ? under.split("\n") : [] };
   if (shownChildren(site).length) return { text, lines: [] };
-  const lines = length <= 16 ? bits.match(/.{1,8}/g) : [`${length} bits`];
+  const lines = length <= 16 ? bits.match(bits.includes(" ") ? /\S+( \S+){0,7}/g : /.{1,8}/g) : [`${length} ${data.unit}s`];
   return { text, lines: corrected ? [...lines, `${corrected} corrected`] : lines };
 }
 
@@ -124,7 +124,7 @@ function fit() {
 
 function description({ name, bit, received, length, bits, corrected, cost, probability, rivals }) {
   const chance = (value) => (value > 0.999 && value < 1 ? `1 − ${(1 - value).toExponential(1)}` : value.toPrecision(3));
-  const lines = bit === null ? [name, `${length} bits: ${bits}${bits.length < length ? "…" : ""}`] : [`${bit} is ${name}`];
+  const lines = bit === null ? [name, `${length} ${data.unit}s: ${bits}${bits.length < length ? "…" : ""}`] : [`${bit} is ${name}`];
   if (received) lines.push(`received ${received.replaceAll("\n", ", ")}`);
   if (cost !== null) lines.push(`cost ${cost}, with ${corrected} corrected`);
   if (probability !== null) lines.push(`probability ${chance(probability)}`);

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from cfgcode import gf2
-from cfgcode.arrays import Bits, Ints, signs_of
+from cfgcode.arrays import Bits, Ints, bit_costs, signs_of
 from cfgcode.codes.intersection import checks_of
 from cfgcode.codes.linear import shifted
 from cfgcode.codes.parity import parity
@@ -78,10 +78,10 @@ class PartViews:
         word = np.array([whole.word[at[0]] if at else value for at, value in zip(copies, own)], np.uint8)
         heard = None
         if whole.heard:
-            favouring = whole.llrs * signs_of(whole.word)
+            favouring = np.diff(whole.heard.costs)[:, 0] * signs_of(whole.word)
             heard = Heard(
                 ["\n".join(whole.heard.texts[each] for each in at[:_COPIES_TOLD]) for at in copies],
-                np.array([sum(favouring[at].tolist()) for at in copies], float) * signs_of(word),
+                bit_costs(np.array([sum(favouring[at].tolist()) for at in copies], float) * signs_of(word)),
             )
         return View(
             shifted(code.as_written, word ^ own),

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from cfgcode.drawing.canvas import fill_of, under_bit
 from cfgcode.drawing.view import View
+from cfgcode.files.letters import spelt
 
 _BITS_TOLD = 256
 
@@ -26,6 +25,7 @@ def page_data(
     children = {} if sites else _unfolded(first, most // len(frames))
     return {
         "title": title,
+        "unit": first.unit,
         "root": None if sites else first.tree.sites - 1,
         "children": children,
         "opened": opened,
@@ -57,9 +57,9 @@ def _described(view: View, site: int) -> dict[str, Any]:
         "received": view.heard.texts[site] if is_bit and view.heard else "",
         "under": under_bit(view, site) if is_bit else "",
         "length": len(own),
-        "bits": "".join(map(str, view.word[own[:_BITS_TOLD]])),
+        "bits": spelt(view.word[own[:_BITS_TOLD]], view.code.alphabet),
         "corrected": len(wrong),
-        "cost": f"{np.abs(view.llrs[wrong]).sum():.3g}" if view.heard else None,
+        "cost": f"{view.paid[wrong].sum():.3g}" if view.heard else None,
         "probability": view.probability(site),
         "rivals": view.rivals(site) if view.heard else None,
     }
@@ -67,4 +67,4 @@ def _described(view: View, site: int) -> dict[str, Any]:
 
 def _called(view: View, bit: int) -> str:
     place = bit if view.places is None else view.places[bit]
-    return "a hidden bit" if place is None else f"bit {place}"
+    return "a hidden bit" if place is None else f"{view.unit} {place}"

@@ -6,6 +6,7 @@ import numpy as np
 from cfgcode import limits
 from cfgcode.drawing.canvas import INK, LINE, WRONG, Canvas, text_width, under_bit
 from cfgcode.drawing.view import View
+from cfgcode.files.letters import spelt
 
 _GAP, _BELOW, _END_WIDTH = 12.0, 20.0, 50.0
 _BITS_IN_A_FOLD = 16
@@ -50,12 +51,12 @@ def _texts(view: View, item: Item) -> tuple[str, str]:
         return name, "" if item.is_open else under_bit(view, item.site)
     own = view.positions(item.site)
     lines = [
-        "".join(map(str, view.word[own[start : start + 8]]))
+        spelt(view.word[own[start : start + 8]], view.code.alphabet)
         for start in range(0, min(len(own), _BITS_IN_A_FOLD), 8)
     ]
     wrong = np.count_nonzero(view.corrected[own])
     return name, "\n".join(
-        (lines if len(own) <= _BITS_IN_A_FOLD else [f"{len(own)} bits"])
+        (lines if len(own) <= _BITS_IN_A_FOLD else [f"{len(own)} {view.unit}s"])
         + [f"{wrong} corrected"] * bool(wrong)
     )
 

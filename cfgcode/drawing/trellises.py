@@ -117,7 +117,7 @@ class _Trellis:
             for at, name in enumerate(self._row_names if self._gap >= LINE else ()):
                 self._canvas.text_ending(-14, top + self._gap * at, short_name(name), fontcolor=FAINT)
             for bit in self._steps[first].bits[:1] if first and self._view.places is None else ():
-                self._canvas.text(-48, top + self._height + 24, f"bit {bit}", FAINT)
+                self._canvas.text(-48, top + self._height + 24, f"{self._view.unit} {bit}", FAINT)
             for index, ((before, start), (after, end)) in zip(row, pairwise(columns)):
                 _, bits, moves = self._steps[index]
                 for a, b in [] if moves is None else moves.tolist():

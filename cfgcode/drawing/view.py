@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfgcode.arrays import Bits, Floats, Ints, against_signs
+from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.drawing.doubt import Doubt
 from cfgcode.drawing.labels import short_name
+from cfgcode.files.letters import BINARY
 from cfgcode.grammar.messages import MultipliedMessages
 from cfgcode.grammar.model import Grammar
 from cfgcode.grammar.tree import Node, Tree, spans
@@ -19,10 +20,10 @@ _LONGEST_RULE, _MOST_RUNS, _LEAST_RUN = 64, 16, 8
 
 
 class Heard(NamedTuple):
-    """What was received, by position."""
+    """What was received, by position: a text to show, and what each letter would cost there."""
 
     texts: Sequence[str]
-    llrs: Floats
+    costs: Floats
 
 
 class Rival(NamedTuple):
@@ -63,10 +64,13 @@ class View:
     ) -> None:
         self.code, self.word, self.heard, self.places = code, word, heard, places
         self._doubt, self._bit_probabilities, self._others = doubt, bit_probabilities, others
-        self.llrs = heard.llrs if heard else np.zeros(code.length)
-        self.corrected = against_signs(word, self.llrs)
+        self.paid = self._paid(word)
+        self.corrected = self.paid > 0
         self._runs: list[list[int]] = []
         self._children: dict[int, list[int]] = {}
+
+    def _paid(self, word: Bits) -> Floats:
+        return self.heard.costs[np.arange(len(word)), word] if self.heard else np.zeros(len(word))
 
     @property
     def tree(self) -> Tree:
@@ -108,7 +112,11 @@ class View:
         return self._runs[site - self.tree.sites] if self._runs and site >= self.tree.sites else []
 
     def _name(self, site: int, state: int) -> str | None:
-        return str(state) if site < self.code.length else self.node(site).name(state)
+        return self.code.alphabet[state] if site < self.code.length else self.node(site).name(state)
+
+    @property
+    def unit(self) -> str:
+        return "bit" if self.code.alphabet == BINARY else "letter"
 
     def is_coarse(self, site: int) -> bool:
         return False
@@ -181,10 +189,8 @@ class View:
 
     @cached_property
     def _other_derivations(self) -> list[tuple[list[int], float]]:
-        def cost(word: Bits) -> float:
-            return float(np.abs(self.llrs)[against_signs(word, self.llrs)].sum())
-
-        return [(states_of(self.code, word), cost(word) - cost(self.word)) for word in self._others]
+        own = float(self.paid.sum())
+        return [(states_of(self.code, word), float(self._paid(word).sum()) - own) for word in self._others]
 
 
 def _spans(code: Grammar) -> list[int]:
@@ -202,7 +208,7 @@ class CoarseView(View):
 
     def name(self, site: int) -> str:
         if site < self.code.length:
-            return str(self.word[site])
+            return self.code.alphabet[self.word.item(site)]
         first, size = self._members[site]
         return (self.node(site).name(first) or "·") + (f" +{size - 1}" if size > 1 else "")
 

@@ -191,8 +191,8 @@ class Listing:
         if not self._family.binary:
             raise Fault(
                 place,
-                f"to be spelt in letters, {code.name} must have no weights and at most {_MOST_SPELT:,} words. "
-                "Decode its bits in groups instead, as with the channel hard:symbol=2.",
+                f"to be spelt in letters, {code.name} must have no weights and at most {_MOST_SPELT:,} "
+                "words. Decode its bits in groups instead, as with the channel hard:symbol=2.",
             )
         if code.deferred or code.positions is not None:
             if code.weighted or not (matrices := matrix_form(code)):

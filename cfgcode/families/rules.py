@@ -28,7 +28,7 @@ Signature = tuple[str, int]  # a symbol's name, and how many arguments it takes
 
 
 class Item(NamedTuple):
-    """A symbol in a rule's body. Written terminals are an item too: `BITS`, or with over two letters `LETTERS`."""
+    """A symbol in a rule's body. Terminals are an item too: `BITS`, or with over two letters `LETTERS`."""
 
     name: str
     arguments: list[Function]

@@ -35,8 +35,15 @@ class Batch(NamedTuple):
                 f"{self.place}{list(self.numbers)[word]}: value {index + 1} is {found}; {expected}"
             )
 
-    def bits(self) -> Bits:
-        self.refuse((self.values != 0) & (self.values != 1), "expected a bit, 0 or 1.")
+    def bits(self, remedy: str = "") -> Bits:
+        self.refuse((self.values != 0) & (self.values != 1), f"expected a bit, 0 or 1. {remedy}".strip())
+        return self.values.astype(np.uint8)
+
+    def letters(self, size: int) -> Bits:
+        self.refuse(
+            ~np.isin(self.values, np.arange(size)),
+            f"a codeword has only the letters numbered 0 to {size - 1}.",
+        )
         return self.values.astype(np.uint8)
 
 

@@ -129,7 +129,7 @@ def _of_length(word: list[int], length: int | None, place: str) -> list[int]:
 def letter_words(
     lines: Iterable[str], place: str, alphabet: Alphabet, length: int | None
 ) -> Iterator[tuple[int, list[int]]]:
-    """Each word and its line. A word is a line, or as in FASTA all the lines under one that starts with '>'."""
+    """Each word and its line. A word is a line or, as in FASTA, all the lines under one with a '>'."""
     start, record, is_first = 0, list[int](), True
     for number, line in enumerate(lines, 1):
         if line.lstrip().startswith(">"):

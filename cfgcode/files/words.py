@@ -1,6 +1,7 @@
 """Files of messages, codewords or received values, read a batch at a time in flat memory."""
 
 import logging
+import math
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -14,6 +15,7 @@ from cfgcode.arrays import as_floats, as_real, as_rows
 from cfgcode.errors import InputError
 from cfgcode.files import binary, raw
 from cfgcode.files.batches import Batch, batch_size, gathered
+from cfgcode.files.letters import Alphabet, letter_words, padded
 from cfgcode.files.tables import numeric_rows
 from cfgcode.files.text import PathLike, is_live, lines, opened, place_of
 
@@ -37,6 +39,8 @@ class WordFile:
     variable: str | None = None
     layout: str | None = None  # whether words are an array's rows or columns
     decimal_comma: bool = False
+    alphabet: Alphabet | None = None  # if text holds its letters, and not numbers
+    word_shape: tuple[int, ...] = ()  # where a word may be laid out as a table
 
     @property
     def form(self) -> str:
@@ -59,6 +63,10 @@ class WordFile:
 
     def _batches(self, length: int | None, samples: int | None) -> Iterator[Batch]:
         form, named = self.form, format_by_name(self.path)
+        if self.holds_bits and self.alphabet and len(self.alphabet) > 2:
+            raise InputError(
+                f"{form} holds bits, but the code has {len(self.alphabet)} letters. Use text or .npy."
+            )
         if named != form and named in raw.NUMBERS:
             logger.warning("%s is read as %s, though its name says %s.", self.path, form, named)
         if form in ("npy", "mat"):
@@ -80,7 +88,7 @@ class WordFile:
         if samples is None:
             cause = f"{place_of(self.path)} holds complex samples."
             raise InputError(
-                f"{cause} To decode them, give a --channel that takes them: qpsk, awgn or rayleigh."
+                f"{cause} To decode them, give a --channel that takes them: psk, qam, qpsk, awgn or rayleigh."
             )
         return samples
 
@@ -91,7 +99,9 @@ class WordFile:
         return binary.read_mat(path, name or "")
 
     def _of_array(self, array: NDArray[Any], length: int | None, matlab: bool) -> Iterator[Batch]:
-        if array.size == max(array.shape, default=1) and array.size % (length or array.size or 1) == 0:
+        if self.word_shape and array.shape[-2:] == self.word_shape and math.prod(self.word_shape) == length:
+            array = array.reshape(-1, length)
+        elif array.size == max(array.shape, default=1) and array.size % (length or array.size or 1) == 0:
             array = array.reshape(-1, length or array.size or 1)
         elif self.layout == "columns" or (matlab and not self.layout and length in (None, len(array))):
             if not self.layout and length in (None, array.shape[-1]):
@@ -125,11 +135,16 @@ class WordFile:
         words = self._numbered_words(length, form)
         for batch in gathered(words, lambda word: 1 / batch_size(len(word[1])), is_live(self.path)):
             numbers, values = zip(*batch)
-            yield Batch(np.array(values), f"{place_of(self.path)}:", numbers)
+            yield Batch(
+                padded(values) if self.alphabet else np.array(values), f"{place_of(self.path)}:", numbers
+            )
 
-    def _numbered_words(self, length: int | None, form: str) -> Iterator[tuple[int, list[float]]]:
+    def _numbered_words(self, length: int | None, form: str) -> Iterator[tuple[int, list[Any]]]:
         place = place_of(self.path)
         with opened(self.path) as stream:
+            if self.alphabet and form == "text":
+                yield from letter_words(lines(stream, place), place, self.alphabet, length)
+                return
             text = (line.replace(",", ".") if self.decimal_comma else line for line in lines(stream, place))
             if form == "hex":
                 yield from raw.hex_words(text, place, length)
@@ -139,7 +154,7 @@ class WordFile:
                 logger.info(
                     "%s:%d: read as pandas's header, as one value is left over.", place, next(rows)[0]
                 )
-            yield from _words(rows, place, length)
+            yield from _words(rows, place, length, (1, *self.word_shape[-1:]))
 
     def _has_lone_header(self, length: int | None) -> bool:
         """pandas heads a single column with 0. Only the number of values can tell that from data."""
@@ -151,18 +166,23 @@ class WordFile:
 
 
 def _words(
-    rows: Iterator[tuple[int, list[float]]], place: str, length: int | None
+    rows: Iterator[tuple[int, list[float]]], place: str, length: int | None, widths: tuple[int, ...]
 ) -> Iterator[tuple[int, list[float]]]:
-    """One word a row, or one value a line where the file starts so."""
+    """One word a row, or rows of one of the other `widths` where the file starts so."""
     if (first := next(rows, None)) is None:
         return
     length = len(first[1]) if length is None else length
-    width, word, start = 1 if len(first[1]) == 1 and length else length, list[float](), first[0]
+    width, word, start = (
+        len(first[1]) if len(first[1]) in widths and length else length,
+        list[float](),
+        first[0],
+    )
     for line, values in chain([first], rows):
         if len(values) != width:
             expected = (
                 f"{length} values, one word a line" if width == length else "one value a line throughout"
             )
+            expected = f"{width} values a line throughout" if 1 < width != length else expected
             remedy = "Check the code."
             if len(values) == 2 and line == first[0]:
                 remedy += " If that is one number with a comma, say --decimal-comma."

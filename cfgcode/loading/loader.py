@@ -27,7 +27,8 @@ logger = logging.getLogger(__name__)
 
 _ARROW = re.compile(r"^[^#]*(->|→)")
 _FORMAT_2 = re.compile(
-    r"^[^#]*(%(param|let|use|part|message|alphabet)\b|\bbits\(|\bfor \w+ in\b|\w\([^)]*,|^\s*\w+\(\w+\)\s*(->|→))"
+    r"^[^#]*(%(param|let|use|part|message|alphabet)\b|\bbits\(|"
+    r"\bfor \w+ in\b|\w\([^)]*,|^\s*\w+\(\w+\)\s*(->|→))"
 )
 
 

@@ -10,8 +10,10 @@ import numpy as np
 
 from cfgcode.arrays import Bits, Flags, Floats
 from cfgcode.channels.base import Channel, Memoryless
-from cfgcode.channels.gaussian import Gaussian
+from cfgcode.channels.gaussian import Noisy
+from cfgcode.channels.letters import OfSymbols
 from cfgcode.channels.memoryless import LLR
+from cfgcode.channels.names import channel as channel_of
 from cfgcode.decoding.functions import decode, sample
 from cfgcode.errors import InputError
 from cfgcode.grammar.model import Grammar
@@ -72,7 +74,7 @@ class Experiment:
 
     def run(self, job: Job) -> tuple[list[Row], str | None]:
         """The rows of the decoders that worked, and the error of the first that did not."""
-        code, channel, rows = self.code, job.channel.at_rate(self.code.rate), list[Row]()
+        code, channel, rows = self.code, channel_of(job.channel, self.code), list[Row]()
         point = (code.name, self.code_id, code.length, code.dimension, str(job.channel), self.swept)
         messages, sent, received = self._frames(job, channel)
         received = channel.real_values(received, code.length)
@@ -93,7 +95,8 @@ class Experiment:
         seeds = np.random.SeedSequence(self.seed, spawn_key=(key, job.block.start))
         rng, dimension = np.random.Generator(np.random.SFC64(seeds)), self.code.dimension
         if self.code.weighted:  # with nothing received, the posterior is the prior
-            drawn = sample(self.code, np.zeros(self.code.length), len(job.block), rng=rng, memory=self.memory)
+            nothing = np.zeros((self.code.length, len(self.code.alphabet)))
+            drawn = sample(self.code, nothing, len(job.block), "costs", rng, memory=self.memory)
             return _Frames(drawn.message, drawn.codeword, channel.transmit(drawn.codeword, rng))
         packed = rng.integers(0, 256, (len(job.block), -(-dimension // 8)), dtype=np.uint8)
         messages = np.unpackbits(packed, 1, dimension)
@@ -103,17 +106,22 @@ class Experiment:
     def _decoded(self, name: str, channel: Channel, frames: _Frames) -> tuple[_Counts, tuple[float, ...]]:
         code, decoder, received = self.code, self.decoders.get(name), frames.received
         if decoder is not None:
-            llrs = channel.without_memory().llrs(received)
+            llrs = _llrs(code, channel, received)
             if callable(decoder):
                 return _counts_of_bits(code, outcome(name, decoder, code, llrs), frames), ()
             received, channel = BUILT_IN[decoder](llrs), LLR()
         posterior = self.posterior and name == ML
-        result = decode(code, received, channel, posterior=posterior, budget=self.budget, memory=self.memory)
+        method = "cky" if channel.discrete and not code.binary else "auto"  # so that ties fall alike
+        result = decode(code, received, channel, method, posterior, budget=self.budget, memory=self.memory)
         if isinstance(channel, Memoryless) and (channel.discrete or decoder == "hard"):
             settle_ties(code, channel.llrs(received), result, self.memory)
         wrong = (result.codeword != frames.sent).any(axis=1)
         unproved, sure = result.gap > 0, wrong.copy()
-        if unproved.any():  # a wrong word that beats the sent one would have been wrong at the end too
+        # A wrong word that beats the sent one would have been wrong at the end too.
+        if unproved.any() and isinstance(channel, OfSymbols):
+            both = np.stack([result.codeword[unproved], frames.sent[unproved]], axis=1)
+            sure[unproved] = np.less(*channel.word_costs(received[unproved], both).T)
+        elif unproved.any():
             llrs = channel.without_memory().llrs(received[unproved])
             change = result.codeword[unproved].view(np.int8) - frames.sent[unproved].view(np.int8)
             with np.errstate(invalid="ignore"):
@@ -121,6 +129,13 @@ class Experiment:
         flags = wrong, result.message[wrong] != frames.messages[wrong], unproved, sure, sure | unproved
         bins = () if result.posterior is None else _calibration(result.posterior, ~wrong)
         return _Counts(*(int(each.sum()) for each in flags)), bins
+
+
+def _llrs(code: Grammar, channel: Channel, received: Floats) -> Floats:
+    """What a receiver has who looks at each bit alone."""
+    if isinstance(channel, OfSymbols):
+        return channel.demapped(received, code.length)
+    return channel.without_memory().llrs(received)
 
 
 def _counts_of_bits(code: Grammar, answer: Bits, frames: _Frames) -> _Counts:
@@ -133,7 +148,7 @@ def _counts_of_bits(code: Grammar, answer: Bits, frames: _Frames) -> _Counts:
 
 def _noise(channel: Channel, code: Grammar) -> tuple[float | None, float | None, float | None]:
     """Eb/N0, Es/N0 and σ, where the channel has them."""
-    if not isinstance(channel, Gaussian):
+    if not isinstance(channel, Noisy):
         return None, None, getattr(channel, "sigma", None)
     esn0 = float(-10 * np.log10(2 * channel.deviation**2))
     return (

@@ -89,7 +89,7 @@ def simulate(
     if not code.dimension:
         raise InputError(f"{code.name} carries no message bits, so it has no error rate.")
     swept, channels = _channels(channel, ebn0, sweep)
-    trial = channels[0].at_rate(code.rate)  # decoding no words fails now if it must, not in every worker
+    trial = channel_of(channels[0], code)  # decoding no words fails now if it must, not in every worker
     words = trial.transmit(code.encode(np.zeros((0, code.dimension))), 0)
     decode(code, words, trial, posterior=posterior, budget=budget, memory=memory)
     experiment = Experiment(
@@ -102,6 +102,8 @@ def simulate(
         budget,
         memory,
     )
+    if experiment.decoders:
+        code.require_binary("a decoder of LLRs", "Leave out the other decoders.")
     names, tallies = [ML, *experiment.decoders], {str(each): _Tally() for each in channels}
     limit = _Limit(errors, frames)
 

@@ -1,0 +1,180 @@
+"""The best word of a binary code whose bits are sent in groups, as by a constellation.
+
+A group's cost is not a sum over its bits, so no LLRs say all that it does. Where `grammar/grouping` can give
+each group a leaf, a chart decodes exactly. Elsewhere the bits get *bounding* LLRs, under which no word costs
+more than it truly does. Any search then lists the words that are best under those, and each is costed truly.
+A word that truly costs no more than the last of the list does under the bounds is proved.
+
+Here a method's values are the received values themselves, its leaves are codewords, and its costs true ones.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+from cfgcode.arrays import Bits, Flags, Floats, Ints, costs_of
+from cfgcode.channels.letters import Nearest, OfSymbols
+from cfgcode.channels.memoryless import LLR
+from cfgcode.decoding.answers import Answers
+from cfgcode.decoding.problem import Problem
+from cfgcode.decoding.settings import Settings
+from cfgcode.errors import TooLargeError
+from cfgcode.grammar.model import Grammar
+from cfgcode.method import TIE, Found, Method, Task
+
+# The best codeword of each word, or with a count so many of the best.
+Solver: TypeAlias = Callable[[Problem, Settings, int | None], Answers]
+
+_QUICK_PRODUCTIONS = 2**19  # of a chart that is tried before any search
+_FIRST_BUDGET, _GROWTH = 2**22, 8  # of the lists, and of their lengths and budgets from one to the next
+_LIST_BITS = 2**22  # in the lists that are held at once
+_ROUNDING = 1e-6  # of a bound on a whole number
+
+
+def is_searched(problem: Problem, settings: Settings) -> bool:
+    """Whether `answers` is to decode it. If not, it is parsed like any other."""
+    if not problem.grouped or problem.tapped or settings.method in ("cky", "coarse-to-fine"):
+        return False
+    return settings.method == "search" or not problem.has_chart(settings.memory, _QUICK_PRODUCTIONS)
+
+
+def answers(problem: Problem, settings: Settings, count: int | None, solve: Solver) -> Answers:
+    found, task = Answers(problem.unparsed(), settings.threads, count), Task(problem.count, settings.budget)
+    for method in _ladder(problem, settings._replace(threads=1), count, solve):
+        found.ask(method, task)
+        if not found.waiting:
+            break
+    return found
+
+
+def _ladder(problem: Problem, settings: Settings, count: int | None, solve: Solver) -> Iterator[Method]:
+    """Each gets the words that those before it have not proved. A quicker first answer belongs at the top."""
+    yield _UnderBounds(problem, settings, count, solve)
+    has_chart = settings.method == "auto" and problem.has_chart(settings.memory)
+    if has_chart and problem.grammar.operations <= settings.budget:
+        yield _ByChart(problem, settings._replace(method="cky"), count, solve)
+
+
+class _OfGroups(Method):
+    def __init__(self, problem: Problem, settings: Settings, count: int | None, solve: Solver) -> None:
+        super().__init__(problem.code, settings.memory)
+        assert isinstance(problem.channel, OfSymbols)
+        self._channel, self._settings, self._count, self._solve = problem.channel, settings, count, solve
+        self._each = count or 1
+
+    @property
+    def applies(self) -> bool:
+        return True
+
+    def cost(self, words: int) -> float:
+        return np.inf
+
+    def piece(self, task: Task) -> int:
+        return max(1, 2**17 // self.grammar.length // self._each)
+
+
+class _ByChart(_OfGroups):
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
+        problem = Problem(self.grammar, values, self._channel, None)
+        found = self._solve(problem, self._settings, self._count)
+        words = found.result(None).codeword.reshape(-1, self.grammar.length)
+        return Found(words, None, found.costs, problem.grammar.operations)
+
+
+class _UnderBounds(_OfGroups):
+    """Half of the budget is for the best word under the bounds, and a quarter for ever longer lists.
+
+    A word that is still not proved is also decoded from its demapped LLRs, which are the better guide.
+    """
+
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
+        code, received = self.grammar, values
+        best = _Candidates(self._channel, received, code.length, self._each)
+        bounding, every = self._channel.bounding_llrs(received, code.length), np.arange(len(values))
+        hopeful = every[self._try(best, every, bounding, self._count, task.budget // 2)]
+        count, budget, left = self._each, _FIRST_BUDGET, task.budget // 4
+        with contextlib.suppress(TooLargeError):  # a code whose best word can be found may have no lists
+            while len(hopeful := hopeful[best.is_open(hopeful)]) and left > 0 and count < code.size:
+                count, budget = min(count * _GROWTH, code.size), min(budget, left)
+                if not (step := _LIST_BITS // (count * code.length)):
+                    break
+                for words in np.split(hopeful, range(step, len(hopeful), step)):
+                    self._try(best, words, bounding[words], count, budget)
+                left, budget = left - budget, budget * _GROWTH
+        if self._count is None and len(words := every[best.is_open(every)]):
+            llrs = self._channel.demapped(received[words], code.length)
+            self._try(best, words, llrs, None, task.budget // 4, are_bounds=False)
+        return best.found()
+
+    def _try(
+        self,
+        best: "_Candidates",
+        words: Ints,
+        llrs: Floats,
+        count: int | None,
+        budget: int,
+        are_bounds: bool = True,
+    ) -> Flags:
+        """Offer `best` the codewords that are best under some LLRs. Returns whether they are proved so."""
+        code = self.grammar.derived(_without_origin) if self.grammar.weighted else self.grammar
+        shape = len(words), count or 1
+        settings = self._settings._replace(method="auto", budget=max(budget, 1))
+        found = self._solve(Problem(code, llrs, LLR(), None), settings, count)
+        result, bounds = found.result(None), found.costs.reshape(shape)
+        codewords, gaps = result.codeword.reshape(*shape, code.length), result.gap.reshape(shape)
+        paid, weights = costs_of(codewords, llrs[:, None]), np.where(bounds < np.inf, 0, np.inf)
+        if code.weighted:
+            np.subtract(bounds, paid, out=weights, where=bounds < np.inf)
+        # The list is sure up to its first gap, and every word that is not in that part costs this at least.
+        floors = np.subtract(paid + weights, gaps, out=np.zeros(shape), where=gaps < np.inf)
+        proved = (gaps == 0).all(axis=1)
+        floor = floors[np.arange(len(words)), np.where(proved, -1, (gaps > 0).argmax(axis=1))]
+        if not are_bounds:
+            floor[:] = 0
+        elif shape[1] == code.size:
+            floor[proved] = np.inf
+        elif isinstance(self._channel, Nearest) and not code.weighted:
+            floor = np.ceil(floor - _ROUNDING)
+        best.offer(words, codewords, weights, floor, result.operations.reshape(shape).max(axis=1))
+        return np.asarray(proved)
+
+
+def _without_origin(code: Grammar) -> Grammar:
+    """Its costs are then the LLRs' and the weights' alone. An origin leaves out what copies disagree on."""
+    return attrs.evolve(code, origin=None)
+
+
+class _Candidates:
+    """For each received word, the truly best codewords so far, and what each rank must cost at least."""
+
+    def __init__(self, channel: OfSymbols, received: Floats, length: int, count: int) -> None:
+        self._channel, self._received, shape = channel, received, (len(received), count)
+        self._codewords = np.empty((*shape, length), np.uint8)
+        self._costs, self._floors = np.full(shape, np.inf), np.zeros(shape)
+        self._operations, self._rounds = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+
+    def offer(self, words: Ints, codewords: Bits, weights: Floats, floor: Floats, operations: Ints) -> None:
+        """No codeword but those offered costs less than `floor`."""
+        costs = self._channel.word_costs(self._received[words], codewords) + weights
+        chosen = (
+            np.arange(len(words))[:, None],
+            np.argsort(costs, axis=1, kind="stable")[:, : self._costs.shape[1]],
+        )
+        costs, codewords = costs[chosen], codewords[chosen]
+        self._floors[words] = np.maximum(self._floors[words], np.minimum(costs, floor[:, None]))
+        better = (costs * TIE <= self._costs[words]).all(axis=1)
+        self._costs[words[better]], self._codewords[words[better]] = costs[better], codewords[better]
+        self._operations[words] += operations[:, None]
+        self._rounds[words] += 1
+
+    def is_open(self, words: Ints) -> Flags:
+        return np.asarray((self._floors[words] < self._costs[words] * TIE).any(axis=1))
+
+    def found(self) -> Found:
+        costs, floors = self._costs.ravel(), self._floors.ravel()
+        gaps = np.subtract(costs, floors, out=np.zeros(len(costs)), where=floors < costs * TIE)
+        codewords = self._codewords.reshape(len(costs), -1)
+        return Found(codewords, None, costs, self._operations.ravel(), self._rounds.ravel(), gaps)
