@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfgcode.arrays import Bits, Floats, as_count
-from cfgcode.distance import choice, weights as distribution
+from cfgcode.channels.base import Channel
+from cfgcode.distance import choice
+from cfgcode.distance import weights as distribution
 from cfgcode.distance.effort import Effort, Watcher
-from cfgcode.distance.findings import Findings, Nearest
+from cfgcode.distance.findings import Nearest
+from cfgcode.distance.metric import metric_of
 from cfgcode.distance.union import log_union_estimate
 from cfgcode.errors import InputError, TooLargeError
 from cfgcode.grammar.linearity import is_linear
@@ -36,14 +39,15 @@ class Info:
     A fact that would cost too much is None, and `unknown` maps its name to the reason.
 
     Attributes:
-        name, length, dimension, size: as for the code.
+        name, length, dimension, size, alphabet: as for the code.
         linear: whether sums of codewords are codewords.
         distance: the least between two codewords; None if there is only one.
+        euclidean: whether distances are squared Euclidean ones, and not counts of differences.
         distance_bounds: where the distance is unknown, the least that it can be and the least that was found.
         neighbours: the mean number of codewords at the least distance from a codeword. In a linear code,
             that is the number of lightest words.
-        nearest_pair: if asked for, the nearest two codewords found, shaped (2, length). In a linear code the
-            first is zero, so the second is the lightest word.
+        nearest_pair: if asked for, the nearest two codewords found, shaped (2, length). In a linear code, by
+            Hamming distance, the first is zero, so the second is the lightest word.
         weights: if asked for, the number of codewords of each weight that occurs.
 
     >>> import cfgcode
@@ -63,7 +67,10 @@ class Info:
     distance_bounds: tuple[float, float] | None = None
     neighbours: float | None = None
     nearest_pair: Bits | None = attrs.field(default=None, eq=False)
+    alphabet: tuple[str, ...] = ("0", "1")
+    euclidean: bool = False
     _code: Grammar = attrs.field(eq=False, repr=False)
+    _gain: float | None = attrs.field(eq=False, repr=False)  # what a distance of 1 gives the union estimate
 
     @property
     def operations(self) -> int:
@@ -79,6 +86,7 @@ class Info:
         """The frame error rate on the Gaussian channel, estimated from the nearest neighbours alone.
 
         It is the first term of the union bound, so it is no bound itself. It is good where errors are rare.
+        A binary code is sent with BPSK, unless `info` was given other points.
 
         Args:
             ebn0: Eb/N0 in dB, one value or an array.
@@ -88,20 +96,34 @@ class Info:
 
         >>> import cfgcode
         >>> print(f"{info(cfgcode.load('golay:24')).union_estimate(5):.2e}")
-        1.87e-04
+        1.86e-04
         """
         return np.exp(log_estimate(self, ebn0))
 
 
+def why_no_estimate(facts: Info) -> str | None:
+    if facts.size == 1:
+        return "there is one codeword"
+    if facts._gain is None:
+        return "it needs a channel with points, such as psk or qam"
+    return f"the neighbours are unknown; {facts.unknown['neighbours']}" if facts.neighbours is None else None
+
+
 def log_estimate(facts: Info, ebn0: ArrayLike) -> Floats:
     """The logarithm of `Info.union_estimate`."""
-    if facts.distance is None or facts.neighbours is None:
-        reason = facts.unknown.get("neighbours", "there is one codeword")
-        raise InputError(f"{facts.name} has no union estimate, which needs its nearest neighbours: {reason}.")
-    return log_union_estimate(4 * facts.distance, facts.neighbours, facts.dimension / facts.length, ebn0)
+    if facts.distance is None or facts.neighbours is None or facts._gain is None:
+        raise InputError(f"{facts.name} has no union estimate: {why_no_estimate(facts)}.")
+    return log_union_estimate(facts._gain * facts.distance, facts.neighbours, ebn0)
 
 
-def info(code: Grammar, *, weights: bool = False, budget: int | None = None, lightest: bool = False) -> Info:
+def info(
+    code: Grammar,
+    *,
+    weights: bool = False,
+    budget: int | None = None,
+    channel: str | Channel | None = None,
+    lightest: bool = False,
+) -> Info:
     """A code's size, linearity, minimum distance, nearest neighbours and cost.
 
     Args:
@@ -109,6 +131,8 @@ def info(code: Grammar, *, weights: bool = False, budget: int | None = None, lig
         weights: whether to count the codewords of each weight.
         budget: the operations to spend on the distance, and as many on the weights; 5e10 take about a second.
             Without it, the distance gets about two seconds.
+        channel: one with points, such as "psk:8", makes distances squared Euclidean, at unit mean energy.
+            "hard:symbol=8" counts the bytes that differ. Without it, they count bits or letters.
         lightest: whether to give the nearest two codewords found.
 
     Returns:
@@ -118,29 +142,36 @@ def info(code: Grammar, *, weights: bool = False, budget: int | None = None, lig
     >>> facts = info(cfgcode.load("golay:24"), lightest=True)
     >>> facts.distance, facts.neighbours, facts.nearest_pair.sum(axis=1).tolist()
     (8, 759, [0, 8])
+    >>> round(info(cfgcode.load("ungerboeck:length=10"), channel="psk:8").distance, 3)
+    4.586
     """
-    survey = Survey(code, weights, budget, lightest)
+    survey = Survey(code, weights, budget, channel, lightest)
     survey.run()
     return survey.facts
 
 
 class Survey:
-    """The work of `info`. Its `facts` are true at any moment, so a caller that is interrupted can show them."""
+    """The work of `info`. Its `facts` are true at any moment, so they can be shown after Ctrl-C."""
 
-    def __init__(self, code: Grammar, weights: bool, budget: int | None, lightest: bool) -> None:
+    def __init__(
+        self, code: Grammar, weights: bool, budget: int | None, channel: str | Channel | None, lightest: bool
+    ) -> None:
         if not isinstance(code, Grammar):
             raise InputError(f"expected a code, not {type(code).__name__}. Make one with load.")
         self.code, self._lightest = code, lightest
         self._budget = None if budget is None else as_count(budget, "the budget")
-        self.findings = Findings(code.assured_distance, code.proved_distance or math.inf)
+        self.metric = metric_of(code, channel)
+        self.findings = choice.assured(code, self.metric)
         self._shortfall = _CUT_OFF  # why the findings are incomplete, if they are
         self._unknown = {"weights": _CUT_OFF} if weights else {}
         self._weights: dict[int, int] | None = None
         self._linear = None
         try:
-            self._linear = is_linear(code)
+            self._linear = is_linear(code) if code.binary else None
         except TooLargeError as error:
             self._unknown["linear"] = str(error).partition(";")[0]
+        if not code.binary:
+            self._unknown["linear"] = "only binary codes are tested"
 
     def run(self, watcher: Watcher | None = None) -> None:
         code, findings = self.code, self.findings
@@ -148,7 +179,9 @@ class Survey:
             self._count_weights(Effort(self._budget or distribution.BUDGET, watcher))
         if code.size > 1 and (findings.neighbours is None or self._lightest):
             effort = Effort(self._budget or choice.BUDGET, watcher)
-            cost = choice.find_distance(code, findings, effort, bool(self._budget), self._lightest)
+            cost = choice.find_distance(
+                code, self.metric, findings, effort, bool(self._budget), self._lightest
+            )
             self._shortfall = choice.too_costly(cost)
 
     def _count_weights(self, effort: Effort) -> None:
@@ -158,12 +191,28 @@ class Survey:
             self._unknown["weights"] = str(error)
             return
         del self._unknown["weights"]
-        if self._linear and self.code.size > 1:
+        if self.by_weight and self.code.size > 1:
             self.findings.settle(Nearest(*sorted(self._weights.items())[1]))
 
     @property
+    def by_weight(self) -> bool:
+        """Whether the distance is that of the lightest word from zero."""
+        return bool(self._linear) and self.metric.is_hamming
+
+    @property
+    def _gain(self) -> float | None:
+        code, metric = self.code, self.metric
+        if metric.point_letters:
+            return code.rate * metric.point_letters
+        return 4 * code.rate if code.binary and metric.is_hamming else None
+
+    @property
     def facts(self) -> Info:
-        code, findings, pair = self.code, self.findings, self.findings.pair if self._lightest else None
+        code, findings, metric = self.code, self.findings, self.metric
+        pair = (
+            metric.words(findings.pair, code.length) if self._lightest and findings.pair is not None else None
+        )
+        low, high = (_plain(round(metric.unit * end, 9)) for end in (findings.low, findings.high))
         missing = {
             "distance": not findings.proved,
             "neighbours": findings.neighbours is None,
@@ -176,10 +225,13 @@ class Survey:
             dimension=code.dimension,
             size=code.size,
             linear=self._linear,
-            distance=_plain(findings.high) if findings.proved else None,
-            distance_bounds=(_plain(findings.low), _plain(findings.high)) if bounded else None,
+            distance=high if findings.proved else None,
+            distance_bounds=(low, high) if bounded else None,
             neighbours=None if findings.neighbours is None else _plain(findings.neighbours),
-            nearest_pair=pair ^ pair[0] if pair is not None and self._linear else pair,
+            nearest_pair=pair ^ pair[0] if pair is not None and self.by_weight else pair,
+            alphabet=code.alphabet,
+            euclidean=metric.point_letters is not None,
+            gain=self._gain,
             code=code,
             weights=self._weights,
             unknown=self._unknown
@@ -188,8 +240,8 @@ class Survey:
 
 
 def _plain(number: float) -> float:
-    """An integer where it is exactly one."""
-    return int(number) if isinstance(number, float) and number.is_integer() and number < 2**53 else number
+    """An integer where it is one. A large float may only have been rounded to one."""
+    return int(number) if isinstance(number, float) and number.is_integer() and number < 1e10 else number
 
 
 def _levels(code: Grammar) -> list[Level]:

@@ -13,7 +13,7 @@ from cfgcode.cli.progress import progress_line
 from cfgcode.cli.ranking import Entry, in_order, shown_estimate
 from cfgcode.distance.choice import has_usable_tree
 from cfgcode.errors import Error, InputError, in_figures
-from cfgcode.summary import Survey
+from cfgcode.summary import Survey, why_no_estimate
 
 _MOST_LEVELS = 16
 _ALWAYS_COUNTED = 128  # the tree of so short a code is found in a moment, however large it is
@@ -32,6 +32,7 @@ _HIGHEST_EBN0 = 100
 @click.option(
     "--ebn0", type=float, help=f"Eb/N0 in dB for the union estimate; {_USUAL_EBN0:g} for several codes."
 )
+@click.option("--channel", help="Such as psk:8, for squared Euclidean distances between its points.")
 @options.json
 def command(
     codes: tuple[str, ...],
@@ -40,6 +41,7 @@ def command(
     lightest: bool,
     budget: int | None,
     ebn0: float | None,
+    channel: str | None,
     json: bool,
 ) -> None:
     """Show a code's length, dimension, distance and cost, or rank several codes."""
@@ -66,7 +68,7 @@ def command(
                 title = f"{name} ({number} of {len(codes)}): " if several else ""
                 show(f"{title}loading", None)
                 try:
-                    survey = Survey(cfgcode.load(name, matrix=matrix), weights, budget, lightest)
+                    survey = Survey(cfgcode.load(name, matrix=matrix), weights, budget, channel, lightest)
                 except Error as error:
                     if not several:
                         raise
@@ -84,7 +86,7 @@ def command(
 
 
 def _so_far(survey: Survey) -> str:
-    low, high = survey.findings.low, survey.findings.high
+    low, high = (survey.metric.unit * end for end in (survey.findings.low, survey.findings.high))
     if high == math.inf:
         return ""
     return f"distance {high:g}; " if survey.findings.proved else f"distance {low:g} to {high:g}; "
@@ -98,21 +100,24 @@ def _as_json(entry: Entry, ebn0: float | None, finished: bool) -> str:
     shown = attrs.asdict(facts, recurse=False, filter=lambda field, _: not field.name.startswith("_")) | {
         # A size with thousands of digits would stop many readers of JSON; the dimension still tells it.
         "size": facts.size if facts.dimension < 10_000 else None,
-        "nearest_pair": None if facts.nearest_pair is None else bit_strings(facts.nearest_pair),
+        "nearest_pair": None
+        if facts.nearest_pair is None
+        else bit_strings(facts.nearest_pair, "text", facts.alphabet),
         "operations": facts.operations if finished else None,
         "levels": [level._asdict() for level in levels[:: 1 + len(levels) // 1000]],
     }
     if ebn0 is not None:
-        estimate = None if facts.neighbours is None else float(facts.union_estimate(ebn0))
+        estimate = None if why_no_estimate(facts) else float(facts.union_estimate(ebn0))
         shown |= {"ebn0": ebn0, "union_estimate": estimate, "given": entry.name, "note": entry.note or None}
     return json_line(shown)
 
 
 def _as_text(entry: Entry, ebn0: float | None, finished: bool) -> list[str]:
     assert entry.survey
-    code, facts = entry.survey.code, entry.survey.facts
+    code, facts, by_weight = entry.survey.code, entry.survey.facts, entry.survey.by_weight
     shown: dict[str, object] = {
         "code": facts.name,
+        **({} if facts.alphabet == ("0", "1") else {"alphabet": " ".join(facts.alphabet)}),
         "length": facts.length,
         "dimension": facts.dimension,
         "size": _count(facts.size),
@@ -125,17 +130,20 @@ def _as_text(entry: Entry, ebn0: float | None, finished: bool) -> list[str]:
         fact.replace("nearest_pair", "lightest"): f"unknown: {why}" for fact, why in facts.unknown.items()
     }
     if facts.distance_bounds:
-        found = (
-            "the lightest word found has weight" if facts.linear else "the nearest words found are apart by"
-        )
-        shown["distance"] = "at least {}; {} {}".format(
-            _figure(facts.distance_bounds[0]), found, _figure(facts.distance_bounds[1])
-        )
+        low, high = map(_figure, facts.distance_bounds)
+        found = "lightest word found has weight" if by_weight and not facts.euclidean else "least found is"
+        shown["distance"] = f"at least {low}; the {found} {high}"
+    if facts.euclidean and (facts.distance or facts.distance_bounds):
+        shown["distance"] = f"{shown['distance']} (squared Euclidean)"
     if facts.nearest_pair is not None:
-        first, second = bit_strings(facts.nearest_pair)
-        shown |= {"lightest": second} if facts.linear else {"nearest": first, "and": second}
-    if ebn0 is not None and facts.neighbours is not None:
-        shown["FER"] = f"{shown_estimate(facts, ebn0)} at {ebn0:g} dB, by the union estimate"
+        first, second = bit_strings(facts.nearest_pair, "text", facts.alphabet)
+        shown |= {"lightest": second} if by_weight else {"nearest": first, "and": second}
+    if ebn0 is not None:
+        reason = why_no_estimate(facts)
+        estimate = (
+            f"frame error rate {shown_estimate(facts, ebn0)} at {ebn0:g} dB, by the nearest neighbours alone"
+        )
+        shown["estimate"] = f"none: {reason}" if reason else estimate
     counted = finished and (code.length <= _ALWAYS_COUNTED or has_usable_tree(code))
     if finished:
         shown["operations"] = (
@@ -164,7 +172,7 @@ def _as_table(entries: list[Entry], ebn0: float | None) -> list[str]:
             continue
         facts = entry.survey.facts
         distance = " to ".join(map(_figure, facts.distance_bounds or [facts.distance]))
-        estimate = "-" if facts.neighbours is None else shown_estimate(facts, ebn0)
+        estimate = shown_estimate(facts, ebn0)
         rows.append(
             [
                 entry.name,

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from cfgcode.loading.references import resolve
-from cfgcode.summary import Info, Survey, log_estimate
+from cfgcode.summary import Info, Survey, log_estimate, why_no_estimate
 
 
 class Entry(NamedTuple):
@@ -25,12 +25,12 @@ def in_order(entries: list[Entry], ebn0: float) -> list[Entry]:
         most[family] = max(most[family], facts.dimension)
 
     def placed(entry: Entry, facts: Info) -> tuple[tuple[int, float], Entry]:
-        score = math.inf if facts.neighbours is None else float(log_estimate(facts, ebn0))
+        reason = why_no_estimate(facts)
+        score = math.inf if reason else float(log_estimate(facts, ebn0))
         if facts.dimension < (full := most[_family(entry.name, facts)]):
             return (2, score), entry._replace(note=f"loses dimension: other settings have {full}")
-        if facts.neighbours is None:
+        if reason:
             least = facts.distance_bounds[0] if facts.distance_bounds else facts.distance or 0
-            reason = facts.unknown.get("neighbours", "there is one codeword")
             return (1, -least * facts.dimension / facts.length), entry._replace(note=f"not ranked: {reason}")
         return (0, score), entry
 
@@ -46,5 +46,7 @@ def _family(name: str, facts: Info) -> object:
 
 def shown_estimate(facts: Info, ebn0: float) -> str:
     """In figures, even where it is too small for a float."""
+    if why_no_estimate(facts):
+        return "-"
     log = float(log_estimate(facts, ebn0)) / math.log(10)
     return f"{10**log:.3e}" if log > -300 or log == -math.inf else f"{10 ** (log % 1):.3f}e{math.floor(log)}"

@@ -1,24 +1,26 @@
 """Which ways to take to a code's distance, and how much of the budget the search gets."""
 
+import contextlib
 import math
 
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Floats
 from cfgcode.distance import duality, listing, parsing
 from cfgcode.distance.effort import OPERATIONS_PER_NANOSECOND, Effort, Way, cheapest
 from cfgcode.distance.findings import Findings, Nearest
+from cfgcode.distance.metric import Metric
 from cfgcode.distance.search.rounds import Search
 from cfgcode.errors import TooLargeError
+from cfgcode.grammar.grouping import grouped
 from cfgcode.grammar.linearity import Matrices, is_coset, matrix_form
 from cfgcode.grammar.model import Grammar
-from cfgcode.grammar.tree import BIT
 
 BUDGET = 15 * 10**10  # operations, unless the caller says otherwise
 QUICK = 10**9  # a way that costs less is not worth trying to beat: kernels and trees take as long to get
 
 _SHORT_TURN = 1.1e9
+_MOST_GROUPED = 2**20  # productions
 _LONGEST_REORDERED = 256  # past this, even a sample of other orders of the bits takes seconds
 _OUT_OF_REACH = 10**16  # months
 
@@ -42,18 +44,38 @@ def has_usable_tree(code: Grammar) -> bool:
     return code.deferred.promising if code.length <= _LONGEST_REORDERED else bool(code.deferred.first_try)
 
 
-def find_distance(code: Grammar, findings: Findings, effort: Effort, patient: bool, with_pair: bool) -> float:
+def assured(code: Grammar, metric: Metric) -> Findings:
+    """What the code's construction guarantees."""
+    high = code.proved_distance if metric.is_hamming else None
+    return Findings(metric.at_least(code.assured_distance), high or math.inf)
+
+
+def find_distance(
+    code: Grammar, metric: Metric, findings: Findings, effort: Effort, patient: bool, with_pair: bool
+) -> float:
     """Add to `findings` what the effort allows, and return about what it would cost to find the rest.
 
-    Unless the caller is `patient`, the search gets one short turn.
+    Unless the caller is `patient`, the search gets one short turn. A pair of words is given as symbols.
     """
-    try:
-        coset = is_coset(code)
-    except TooLargeError:
-        coset = False
-    if coset:
+    if metric.is_hamming and _known_coset(code):
         return _in_coset(code, findings, effort, patient, with_pair)
-    return among_all_pairs(code, 1 - np.eye(code.nodes[BIT].rules.states), findings, effort, with_pair)
+    cost = _among_all_pairs(code, metric, findings, effort, with_pair)
+    if findings.neighbours is None and not metric.is_hamming:  # then the Hamming distance gives bounds
+        plain = assured(code, hamming := Metric.hamming(len(code.alphabet)))
+        try:
+            find_distance(code, hamming, plain, effort, patient, with_pair=True)
+        finally:
+            if plain.pair is not None:
+                pair = metric.symbols(plain.pair)
+                findings.offer(float(metric.apart[pair[0], pair[1]].sum()), pair)
+            findings.low = metric.at_least(plain.low)
+    return cost
+
+
+def _known_coset(code: Grammar) -> bool:
+    with contextlib.suppress(TooLargeError):
+        return is_coset(code)
+    return False
 
 
 def _in_coset(code: Grammar, findings: Findings, effort: Effort, patient: bool, with_pair: bool) -> float:
@@ -92,21 +114,30 @@ def _in_coset(code: Grammar, findings: Findings, effort: Effort, patient: bool, 
     return min(sure.cost, search.remaining_cost() if search and findings.neighbours is None else math.inf)
 
 
-def among_all_pairs(
-    code: Grammar, apart: Floats, findings: Findings, effort: Effort, with_pair: bool
+def _among_all_pairs(
+    code: Grammar, metric: Metric, findings: Findings, effort: Effort, with_pair: bool
 ) -> float:
-    """`find_distance` where codewords may differ in their neighbours."""
-    ways: list[Way[Nearest]] = [
-        parsing.between_all_words(code, apart, with_pair),
-        listing.of_all_pairs(code, apart),
-    ]
+    """Codewords may differ in their neighbours, so those of one give only an upper bound."""
+    ways = [listing.of_all_pairs(code, metric)]
+    if of_symbols := _of_symbols(code, metric.group):
+        ways.append(parsing.between_all_words(of_symbols, metric.apart, with_pair))
     sure = cheapest(ways)
     affordable = sure.cost <= effort.left
-    if not (affordable and sure.cost <= QUICK) and not (findings.proved and not with_pair):
-        spare = effort.left - sure.cost if affordable else effort.left
-        if (way := parsing.from_one_word(code, apart, with_pair)).cost <= spare:
+    if of_symbols and not (affordable and sure.cost <= QUICK) and (with_pair or not findings.proved):
+        way = parsing.from_one_word(of_symbols, metric.apart, with_pair)
+        if way.cost <= effort.left - (sure.cost if affordable else 0):
             distance, _, pair = effort.take(way)
             findings.offer(distance, pair)
     if affordable:
         findings.settle(effort.take(sure))
     return sure.cost
+
+
+def _of_symbols(code: Grammar, group: int) -> Grammar | None:
+    """A grammar whose leaves are the symbols. A tree that was put off would scatter the groups."""
+    tree = code.deferred.first_try if code.deferred else code
+    if tree is None or group == 1:
+        return tree
+    with contextlib.suppress(TooLargeError):
+        return grouped(tree, group, code.length, _MOST_GROUPED)
+    return None

@@ -35,14 +35,14 @@ def weights_of_coset(generator: Bits, offset: Bits | None) -> Way[list[int]]:
         return [both - own for both, own in zip(_counts(np.vstack([generator, offset]), effort), linear)]
 
     dimension, length = generator.shape
-    terms = length * min(length, 1 << length - dimension)
+    terms: int = length * min(length, 1 << length - dimension)
     cost = _cost(generator) + terms * (200 + length // 8)
     return Way(_STAGE, cost if offset is None else 2 * cost, run)
 
 
 def _cost(generator: Bits) -> float:
     dimension, length = generator.shape
-    return listing_cost(length - dimension, length) + 5 * dimension * length
+    return listing_cost(length - dimension, length) + 5 * generator.size
 
 
 def _counts(generator: Bits, effort: Effort) -> Iterator[int]:

@@ -29,7 +29,7 @@ class Findings:
 
     @property
     def proved(self) -> bool:
-        return self.low >= self.high
+        return self.low >= self.high - TOLERANCE
 
     def offer(self, distance: float, pair: Bits | None) -> None:
         """Take note that some two codewords are so far apart."""
@@ -40,4 +40,5 @@ class Findings:
 
     def settle(self, nearest: Nearest) -> None:
         self.offer(nearest.distance, nearest.pair)
-        self.low, self.neighbours = self.high, nearest.neighbours
+        self.low = self.high = nearest.distance
+        self.neighbours = nearest.neighbours

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Bits, Floats, Ints
+from cfgcode.arrays import Bits, Flags, Ints
 from cfgcode.distance.effort import Effort, Way, capped
 from cfgcode.distance.findings import TOLERANCE, Nearest
+from cfgcode.distance.metric import Metric
 from cfgcode.grammar.messages import all_words
 from cfgcode.grammar.model import Grammar
 
@@ -19,7 +20,7 @@ _ROWS_AT_ONCE = 14
 _PAIRS_AT_ONCE = 2**20
 
 
-def limbs(words: Bits) -> Ints:
+def limbs(words: Bits | Flags) -> Ints:
     """Each row of bits as 64-bit integers, its *limbs*. Bit i is bit i % 64 of limb i // 64."""
     padded = np.pad(words, ((0, 0), (0, -words.shape[1] % 64)))
     return np.packbits(padded, 1, bitorder="little").copy().view("<i8")
@@ -35,7 +36,7 @@ def listing_cost(dimension: int, length: int) -> float:
 
 
 def _blocks(generator: Bits, offset: Bits, effort: Effort) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """A coset's words in blocks: a fixed word, the words to add to it as columns, and the weights of the sums."""
+    """A coset's words in blocks: a fixed word, the words to add to it as columns, and the sums' weights."""
     rows, (fixed,) = limbs(generator).view(np.uint64), limbs(offset[None]).view(np.uint64)
     table = np.zeros((len(fixed), 1), np.uint64)
     for row in rows[:_ROWS_AT_ONCE]:
@@ -74,12 +75,11 @@ def of_coset(generator: Bits, offset: Bits) -> Way[Nearest]:
     return Way("listing the codewords", listing_cost(*generator.shape), run)
 
 
-def of_all_pairs(code: Grammar, apart: Floats) -> Way[Nearest]:
-    """`apart` has the distance between each two letters."""
-    letters, size = code.length * len(apart), capped(code.size)
+def of_all_pairs(code: Grammar, metric: Metric) -> Way[Nearest]:
+    letters, size = -(-code.length // metric.group) * len(metric.apart), capped(code.size)
     cost = size * size / 2 * (_PAIR_COST + _LETTER_COST * letters) + _words_cost(code)
     fits = 16 * size * letters <= limits.MEMORY
-    return Way("comparing all codewords", cost if fits else np.inf, partial(_nearest_pair, code, apart))
+    return Way("comparing all codewords", cost if fits else np.inf, partial(_nearest_pair, code, metric))
 
 
 def _words_cost(code: Grammar) -> float:
@@ -87,8 +87,8 @@ def _words_cost(code: Grammar) -> float:
     return capped(code.size * code.length) * (_ENCODING_COST if quick else _RANKING_COST)
 
 
-def _nearest_pair(code: Grammar, apart: Floats, effort: Effort) -> Nearest:
-    words = all_words(code.messages, code.size)
+def _nearest_pair(code: Grammar, metric: Metric, effort: Effort) -> Nearest:
+    words, apart = metric.symbols(all_words(code.messages, code.size)), metric.apart
     effort.spend(_words_cost(code))
     # The product of a row of the one and a row of the other is the distance between two words.
     marks, costs = (table[words].reshape(len(words), -1) for table in (np.eye(len(apart)), apart))

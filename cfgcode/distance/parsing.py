@@ -30,7 +30,7 @@ class _Least(NamedTuple):
     """For each row and column, a least distance and the pairs of words that have it."""
 
     distance: Floats
-    count: Floats
+    pairs: Floats
 
 
 class _Value(NamedTuple):
@@ -103,7 +103,7 @@ def _nearest(
                 if last_parent[child] == at and not with_pair:
                     del values[child]
     distance, count = (each.item() for each in values[len(nodes) - 1].different)
-    count = count if one_word and count < _EXACT else float(f"{count:.11g}")
+    count = int(count) if one_word and count < _EXACT else float(f"{count:.11g}")
     return Nearest(distance, count, _traced(code, rows, values) if with_pair else None)
 
 
@@ -167,22 +167,22 @@ def _block(
         _Least(*(each.take(row, 0).take(column, 1) for each in side.any_two))
         for side, row, column in zip((left, right), children, (columns.left, columns.right))
     )
-    distance, count = a.distance + b.distance, a.count * b.count
+    distance, count = a.distance + b.distance, a.pairs * b.pairs
     # Where both halves can be the same, two different words differ in just one of them.
     row, column = same = np.nonzero(distance == 0)
     copies = count[same] if scale is None else count[same] * scale[same]
     on_left, on_right = (children[0][row], columns.left[column]), (children[1][row], columns.right[column])
     x, y = left.different.distance[on_left], right.different.distance[on_right]
     distance[same] = np.minimum(x, y)
-    count[same] = np.where(x <= y + TOLERANCE, left.different.count[on_left] * b.count[same], 0) + np.where(
-        y <= x + TOLERANCE, a.count[same] * right.different.count[on_right], 0
+    count[same] = np.where(x <= y + TOLERANCE, left.different.pairs[on_left] * b.pairs[same], 0) + np.where(
+        y <= x + TOLERANCE, a.pairs[same] * right.different.pairs[on_right], 0
     )
     different = _Least(distance, count if scale is None else count * scale)
     different = _least_of_groups(_least_of_groups(different, first, 0), columns.first, 1)
-    any_two = _Least(different.distance.copy(), different.count.copy())
+    any_two = _Least(different.distance.copy(), different.pairs.copy())
     states = first.searchsorted(row, "right") - 1, columns.first.searchsorted(column, "right") - 1
-    any_two.distance[states] = any_two.count[states] = 0
-    np.add.at(any_two.count, states, copies)
+    any_two.distance[states] = any_two.pairs[states] = 0
+    np.add.at(any_two.pairs, states, copies)
     return _Value(any_two, different)
 
 
@@ -191,7 +191,7 @@ def _least_of_groups(each: _Least, first: Ints, axis: int) -> _Least:
         return each
     least = np.minimum.reduceat(each.distance, first[:-1], axis)
     ties = each.distance <= np.repeat(least + TOLERANCE, first[1:] - first[:-1], axis)
-    return _Least(least, np.add.reduceat(np.where(ties, each.count, 0), first[:-1], axis))
+    return _Least(least, np.add.reduceat(np.where(ties, each.pairs, 0), first[:-1], axis))
 
 
 def _traced(code: Grammar, rows: list[Table], values: dict[int, _Value]) -> Bits:

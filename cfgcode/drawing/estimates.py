@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,20 @@ import numpy as np
 
 from cfgcode.errors import Error, InputError
 from cfgcode.grammar.model import Grammar
-from cfgcode.loading.loader import load
+from cfgcode.loading.loader import as_grammar, load
 from cfgcode.simulation.fingerprint import fingerprint
 from cfgcode.simulation.points import Point, position
 from cfgcode.summary import info
 
 logger = logging.getLogger(__name__)
 
-_CHANNELS = ("awgn", "qpsk")  # on both, each bit is sent as with BPSK
+_CHANNELS = ("awgn", "qpsk", "psk", "qam", "pam")
+
+
+def as_codes(given: object) -> list[Grammar]:
+    """One code or several, or their names."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return [as_grammar(each) for each in (given if several else [given])]  # type: ignore[attr-defined]
 
 
 def add_estimates(
@@ -27,23 +33,26 @@ def add_estimates(
     folders: list[Path],
     budget: int | None,
 ) -> None:
-    """Draw each code's estimate in the colour of its first curve. Files of codes are sought in `folders` too."""
-    gaussian: dict[str, tuple[str, list[Point]]] = {}
+    """Draw each code's estimate in the colour of its first curve. Its file may be in one of `folders`."""
+    gaussian: dict[tuple[str, str], tuple[str, list[Point]]] = {}
     for index, ((axis, _), curve) in enumerate(curves.items()):
-        if axis == "ebn0" and position(curve[0])[2] in _CHANNELS:
-            gaussian.setdefault(curve[0].code_id, (f"C{index}", []))[1].extend(curve)
+        if axis == "ebn0" and (kind := position(curve[0])[2]) in _CHANNELS:
+            gaussian.setdefault((curve[0].code_id, kind), (f"C{index}", []))[1].extend(curve)
     if not gaussian:
-        raise InputError("the union estimate is for awgn and qpsk over Eb/N0, but none of these results is.")
+        raise InputError(
+            f"the union estimate is for {', '.join(_CHANNELS)} over Eb/N0, but none of these results is."
+        )
     limits, faults = axes.get_ylim(), []
-    for colour, points in gaussian.values():
+    for (_, kind), (colour, points) in gaussian.items():
         ebn0s = [position(point)[1] for point in points]
         x = np.linspace(min(ebn0s) - 0.1, max(ebn0s) + 0.1)
         try:
-            y = info(_code_of(points[0], codes, folders), budget=budget).union_estimate(x)
+            code = _code_of(points[0], codes, folders)
+            y = info(code, budget=budget, channel=points[0].channel).union_estimate(x)
         except Error as error:
             faults.append(str(error))
             continue
-        label = f"{points[0].code.lstrip('_')}, union estimate"
+        label = ", ".join([points[0].code.lstrip("_"), *[kind] * (kind != "awgn"), "union estimate"])
         axes.plot(x, y, "--", color=colour, linewidth=1, label=label)
         limits = min(limits[0], max(y[0] / 2, 1e-300)), limits[1]  # some of it must show
     if len(faults) == len(gaussian):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cfgcode.drawing.estimates import add_estimates
+from cfgcode.drawing.estimates import add_estimates, as_codes
 from cfgcode.errors import InputError
 from cfgcode.files.output import replacing
 from cfgcode.files.text import PathLike
@@ -81,7 +81,7 @@ def plot(
         panels = _rates(figure, points, ber, published, bound)
         if union:
             folders = [Path(each).parent for each in given if not isinstance(each, Point)]
-            codes = [] if union is True else [union] if isinstance(union, Grammar) else list(union)
+            codes = [] if union is True else as_codes(union)
             add_estimates(panels.get("ebn0"), _curves(points), codes, folders, budget)
     for axes in figure.axes:
         axes.grid(which="both", alpha=0.25)

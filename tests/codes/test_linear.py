@@ -47,10 +47,26 @@ def test_a_matrix_from_komm():
 
 
 @pytest.mark.parametrize(
+    ("matrix", "kept", "said"),
+    [
+        (
+            [[1, 1, 0], [0, 1, 1], [1, 0, 1], [0, 0, 1]],
+            [0, 1, 3],
+            "rows 0-1,3 carry the message; row 2 is row 0 + row 1",
+        ),
+        ([[0, 0], [1, 1]], [1], "row 0 is zero"),
+        ([[0, 0]], [], "no row carries"),
+    ],
+)
+def test_dependent_rows_are_left_out_with_a_note(matrix, kept, said, caplog):
+    code = cfgcode.from_generator(matrix)
+    assert code.encode(np.eye(len(kept))).tolist() == [matrix[row] for row in kept]
+    assert said in caplog.text
+
+
+@pytest.mark.parametrize(
     ("matrix", "said"),
     [
-        ([[1, 1, 0], [0, 1, 1], [1, 0, 1]], r"row 2 is row 0 \+ row 1"),
-        ([[1, 1], [0, 0]], "row 1 is zero"),
         ([[1, 2]], r"at \[0, 1\] is 2"),
         ([[1j, 0]], "real"),
         ([1, 1], "shape"),

@@ -214,7 +214,7 @@ def test_written_rules_with_a_linear_language_are_searched_and_keep_their_messag
 @pytest.mark.parametrize(("name", "distance"), [("bch:127,64", 21), ("ebch:128,64", 22), ("bch:255,131", 37)])
 def test_what_is_known_of_a_distance(name, distance):
     """These codes' distances are the designed ones."""
-    facts = cfgcode.info(cfgcode.load(name))
+    facts = cfgcode.info(cfgcode.load(name), budget=5 * 10**9)
     low, high = facts.distance_bounds or (facts.distance, facts.distance)
     assert low == distance <= high
 

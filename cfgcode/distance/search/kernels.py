@@ -112,7 +112,7 @@ def _file_heads(
 
 @kernel
 def lay_out(keys: Ints, head: int, rest: int, buckets: Ints, table: Ints, scratch: Ints) -> None:
-    """Give each bucket, which is a start and an end in the table, room for its heads. It comes in as zeros."""
+    """Give each bucket, a start and an end in the table, room for its heads. It comes in as zeros."""
     for last in range(len(keys) - rest):
         _file_heads(keys, keys, head, last, buckets, table, scratch, True)
     start = 0
@@ -130,7 +130,7 @@ def lay_out(keys: Ints, head: int, rest: int, buckets: Ints, table: Ints, scratc
 def _weigh(
     pattern: Ints, effects: Ints, places: Ints, windows: Ints, depths: Ints, state: Ints, words: Ints
 ) -> None:
-    """Count the codeword that has this pattern on the last window, if it is light and no earlier one finds it."""
+    """Count the word with this pattern on the last window, if it is light and no earlier one finds it."""
     width, own, weight = effects.shape[1], len(windows) - 1, len(pattern)
     for limb in range(width):
         bits = 0

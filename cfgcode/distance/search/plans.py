@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cfgcode.distance.effort import capped
 
 SKETCH_BITS = 64  # a *sketch* sums up a word's bits outside the window, and has no more ones than they
+PROBE_SHARE = 8  # a probe's deepest join may cost so many times as much as making its window
 
 _MOST_HEADS = 2**24
 _MOST_RUNS = 16  # groups in a window
@@ -91,7 +92,7 @@ def window_cost(shape: Shape, size: int, depth: int, limit: int) -> float:
 
 @lru_cache(maxsize=2**8)
 def plans(shape: Shape, limit: int) -> list[Plan]:
-    """Ways to find every word up to weight `limit`, cheapest first, if the windows turn out to have full rank."""
+    """Ways to find every word up to weight `limit`, cheapest first if the windows have full rank."""
     found = []
     for run in range(1, _MOST_RUNS + 1):
         most = run * shape.length // shape.dimension
@@ -113,16 +114,16 @@ def plans(shape: Shape, limit: int) -> list[Plan]:
 
 
 def sampled_slack(outside: int, slack: int) -> int:
-    """About the most ones that a word with `slack` outside the window has on a sketch's worth of positions."""
+    """About the most ones that a word with `slack` outside the window has on a sample of 64 of those."""
     return min(slack, slack * SKETCH_BITS // max(outside, 1) + 2, SKETCH_BITS)
 
 
 def probe_plan(shape: Shape, slack: int) -> tuple[int, int]:
-    """The size and depth of a probe's window: as deep as costs about what the window itself does."""
+    """The size and depth of a probe's window."""
     best = min(shape.dimension, shape.length), 1
     for depth in range(2, min(shape.dimension, _DEEPEST) + 1):
         size = min(shape.dimension + math.comb(shape.dimension, depth // 2).bit_length() - 1, shape.length)
-        if best_join(shape, size, depth, slack)[0] > 8 * shape.reduction_cost:
+        if best_join(shape, size, depth, slack)[0] > PROBE_SHARE * shape.reduction_cost:
             break
         best = size, depth
     return best

@@ -9,10 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cfgcode import gf2
-from cfgcode.arrays import Bits
+from cfgcode.arrays import Bits, Flags
 from cfgcode.distance.effort import Effort
 from cfgcode.distance.findings import Findings, Nearest
-from cfgcode.distance.search.plans import Plan, Shape, plans, probe_plan, sampled_slack, window_cost
+from cfgcode.distance.search.plans import (
+    PROBE_SHARE,
+    Plan,
+    Shape,
+    plans,
+    probe_plan,
+    sampled_slack,
+    window_cost,
+)
 
 if TYPE_CHECKING:  # these load numba, which a search that never starts has no need of
     from cfgcode.distance.search.windows import Reducer, Tally, Window
@@ -23,7 +31,7 @@ _RETRIED, _DEALS = 3, 4  # the cheapest plans get several tries for windows of f
 
 
 class Search:
-    """Narrows the `findings` of the coset `offset` plus the span of `generator`, whose rows are independent."""
+    """Narrows the `findings` of the coset `offset` plus the span of the independent rows of `generator`."""
 
     def __init__(self, generator: Bits, offset: Bits, findings: Findings, effort: Effort) -> None:
         self._used = generator.any(axis=0)
@@ -79,19 +87,20 @@ class Search:
         pair[1, self._used] ^= word
         self._findings.offer(int(word.sum()), pair)
 
-    def _window(self, inside: Bits, depth: int) -> Window:
+    def _window(self, inside: Flags, depth: int) -> Window:
         self._effort.spend(self._shape.reduction_cost)
         return self._reducer.window(inside, depth)
 
-    def _search(self, windows: list[Window], tally: Tally, thorough: bool) -> bool:
-        """Search the last of the windows, and tell whether the effort lasted."""
+    def _search(self, windows: list[Window], tally: Tally, most: float | None = None) -> bool:
+        """Search the last window, and tell whether it was finished. Only a probe has a `most` to spend."""
         from cfgcode.distance.search.windows import joins
 
-        for cost in joins(windows, tally, self._rng, thorough):
+        floor = self._floor if most is None else max(self._floor, self._effort.left - most)
+        for cost in joins(windows, tally, self._rng, thorough=most is None):
             if tally.count and (tally.weight < self._findings.high or self._findings.pair is None):
                 self._offer(tally.word)
             self._effort.spend(cost)
-            if self._left < 0:
+            if self._effort.left < floor:
                 return False
         return True
 
@@ -107,7 +116,9 @@ class Search:
         limit = int(self._findings.high) - (self._findings.pair is not None)
         size, depth = probe_plan(self._shape, sampled_slack(length - dimension, limit))
         window = self._window(self._rng.permutation(length) < size, depth)
-        self._search([window._replace(depth=depth)], Tally(length, limit), thorough=False)
+        self._search(
+            [window._replace(depth=depth)], Tally(length, limit), 2 * PROBE_SHARE * self._shape.reduction_cost
+        )
         self._probed += before - self._effort.left
 
     def _round(self, limit: int) -> bool:
@@ -121,7 +132,7 @@ class Search:
             return False
         self._effort.begin(stage, cost)
         tally = Tally(self._shape.length, limit)
-        if not all(self._search(windows[: count + 1], tally, thorough=True) for count in range(len(windows))):
+        if not all(self._search(windows[: count + 1], tally) for count in range(len(windows))):
             return False
         if tally.count:
             self._findings.settle(Nearest(tally.weight, tally.count))

@@ -31,7 +31,7 @@ class Reducer:
         self._rows, self._pivots = limbs(generator), np.full(len(generator), -1, np.int64)
 
     def window(self, inside: Flags, depth: int) -> Window:
-        """Where these positions lack full rank, others join them. A word may have a 1 on each of those too."""
+        """Where these positions lack full rank, others join them. A word may have a 1 on each of those."""
         kernels.reduce_rows(self._rows, self._pivots, limbs(inside[None]))
         widened = inside.copy()
         widened[self._pivots] = True
@@ -60,7 +60,7 @@ class Tally:
 
 
 def joins(windows: list[Window], tally: Tally, rng: np.random.Generator, thorough: bool) -> Iterator[float]:
-    """Tally the words that the last window finds and the others do not, giving the cost of each piece of work.
+    """Tally the words that the last window finds and the others do not, giving the cost of each step.
 
     Unless it is `thorough`, a word is judged by a sample of its bits, and may be missed.
     """
