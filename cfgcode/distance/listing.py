@@ -22,7 +22,7 @@ _PAIRS_AT_ONCE = 2**20
 
 def limbs(words: Bits | Flags) -> Ints:
     """Each row of bits as 64-bit integers, its *limbs*. Bit i is bit i % 64 of limb i // 64."""
-    padded = np.pad(words, ((0, 0), (0, -words.shape[1] % 64)))
+    padded = np.pad(words.view(np.uint8), ((0, 0), (0, -words.shape[1] % 64)))
     return np.packbits(padded, 1, bitorder="little").copy().view("<i8")
 
 
