@@ -8,7 +8,7 @@ from itertools import pairwise
 import attrs
 
 from cfgcode.files.text import PathLike
-from cfgcode.simulation.rows import Row, options_of, read_rows
+from cfgcode.simulation.rows import Row, parts_of, read_rows
 
 ML = "ml"
 CONFIDENCE = 0.95
@@ -71,12 +71,13 @@ class Point:
 
 def position(point: Point) -> tuple[str, float, str]:
     """The name of a point's abscissa, its value, and the channel without it."""
-    kind, options = point.channel.partition(":")[0], options_of(point.channel)
+    kind, options = parts_of(point.channel)
     if point.ebn0 is not None:
         return "ebn0", point.ebn0, kind
     name = point.swept if point.swept in options else next(iter(options), "")
     value = options.pop(name, 0.0)
-    return name, value, f"{kind}:{','.join(f'{key}={each:g}' for key, each in options.items())}".rstrip(":")
+    rest = ",".join(f"{key}={each:g}" for key, each in options.items())
+    return name, value, f"{kind}{',' if ':' in kind else ':'}{rest}".rstrip(":,")
 
 
 _COUNTS = ("frames", "frame_errors", "bit_errors", "unproved", "least_errors", "most_errors", "seconds")

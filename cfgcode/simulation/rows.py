@@ -73,10 +73,13 @@ def count(cell: str) -> int:
     return int(re.split("[.,]", cell)[0])
 
 
-def options_of(channel: str) -> dict[str, float]:
-    """The parameters in a channel's name."""
-    pairs = (option.partition("=") for option in channel.partition(":")[2].split(",") if option)
-    return {name: real(value) for name, _, value in pairs}
+def parts_of(channel: str) -> tuple[str, dict[str, float]]:
+    """A channel's kind, with any constellation's size and labels, and the other parameters in its name."""
+    kind, _, options = channel.partition(":")
+    given = [option for option in options.split(",") if option]
+    fixed = [option for option in given if option.isdigit() or option.startswith("labels=")]
+    pairs = (option.partition("=") for option in given if option not in fixed)
+    return f"{kind}:{','.join(fixed)}".rstrip(":"), {name: real(value) for name, _, value in pairs}
 
 
 def _calibration(cell: str) -> tuple[float, ...]:
@@ -146,7 +149,7 @@ def read_rows(path: PathLike, stream: io.BufferedReader | None = None) -> Iterat
         row = Row(
             *(cell_of(place, cells, name, _READERS[kind]) for name, kind in Row.__annotations__.items())
         )
-        cell_of(place, cells, "channel", options_of)
+        cell_of(place, cells, "channel", parts_of)
         if (
             not row.frames * row.dimension
             or max(row.frame_errors, row.unproved, row.most_errors) > row.frames
