@@ -11,7 +11,7 @@ from cfgcode.arrays import Bits, Floats, as_count
 from cfgcode.channels.base import Channel
 from cfgcode.distance import choice
 from cfgcode.distance import weights as distribution
-from cfgcode.distance.effort import Effort, Watcher
+from cfgcode.distance.effort import OPERATIONS_PER_NANOSECOND, Effort, Watcher
 from cfgcode.distance.findings import Nearest
 from cfgcode.distance.metric import metric_of
 from cfgcode.distance.union import log_union_estimate
@@ -182,7 +182,9 @@ class Survey:
             cost = choice.find_distance(
                 code, self.metric, findings, effort, bool(self._budget), self._lightest
             )
-            self._shortfall = choice.too_costly(cost)
+            # A search can cost more than was planned. Then to name the same budget again would be no help.
+            given = (self._budget or 0) / OPERATIONS_PER_NANOSECOND
+            self._shortfall = choice.too_costly(cost if cost > given else 2 * given)
 
     def _count_weights(self, effort: Effort) -> None:
         try:

@@ -11,7 +11,7 @@ from cfgcode.arrays import Ints
 
 TWISTS = 200
 EBN0S = [3, 5]
-ERRORS = 4000
+ERRORS = 2000
 
 
 @cache

@@ -28,7 +28,7 @@ class Join(NamedTuple):
         return _JOIN_COST + self.heads * (15 + 2 * self._miss_cost) + (2 << self.bucket_bits)
 
     def cost_of(self, lookups: float, matches: float, weighed: float, length: int) -> float:
-        weighing = 20 + self.weight * (1 + length / 256)
+        weighing = 20 + self.weight * (1 + length / 100)
         return lookups * (7 + self._miss_cost) + matches * _MATCH_COST + weighed * weighing
 
     @property
