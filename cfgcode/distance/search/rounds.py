@@ -107,18 +107,17 @@ class Search:
     def _probe_until(self, total: float) -> None:
         self._effort.begin("looking for lighter words", total - self._probed)
         while not self._findings.proved and self._probed < total and self._left > 0:
-            self._probe()
+            self._probe(total - self._probed)
 
-    def _probe(self) -> None:
+    def _probe(self, most: float = math.inf) -> None:
         from cfgcode.distance.search.windows import Tally
 
         (length, dimension), before = self._shape, self._effort.left
         limit = int(self._findings.high) - (self._findings.pair is not None)
         size, depth = probe_plan(self._shape, sampled_slack(length - dimension, limit))
         window = self._window(self._rng.permutation(length) < size, depth)
-        self._search(
-            [window._replace(depth=depth)], Tally(length, limit), 2 * PROBE_SHARE * self._shape.reduction_cost
-        )
+        most = min(most, 2 * PROBE_SHARE * self._shape.reduction_cost)  # sparse rows can upset the plan
+        self._search([window._replace(depth=depth)], Tally(length, limit), most)
         self._probed += before - self._effort.left
 
     def _round(self, limit: int) -> bool:
