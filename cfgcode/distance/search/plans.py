@@ -95,7 +95,8 @@ def plans(shape: Shape, limit: int) -> list[Plan]:
     """Ways to find every word up to weight `limit`, cheapest first if the windows have full rank."""
     found = []
     for run in range(1, _MOST_RUNS + 1):
-        most = run * shape.length // shape.dimension
+        # A long code's windows need positions to spare, or they are far from full rank.
+        most = run * shape.length // (shape.dimension + shape.dimension // 64)
         counts = {*range(most - 3, most + 1), most * 7 // 8, most * 3 // 4, run}
         for groups in sorted(
             each for each in counts if run <= each <= shape.length and math.gcd(each, run) == 1
