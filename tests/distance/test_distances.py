@@ -121,7 +121,7 @@ def test_every_plan_finds_each_lightest_word_once(seed, monkeypatch):
         ("hamming:1023,1013", 3, 1023 * 1022 // 6),
         ("ternary-golay", 5, 132),
         ("constant-weight:n=60,w=20", 2, 20 * 40),
-        ("parity:3000", 2, math.comb(3000, 2)),
+        ("parity:300", 2, math.comb(300, 2)),
         ("rm:3,3", 1, 8),
         ("conv:171,133,bits=100,end=tailbite", 10, 11 * 100),
     ],

@@ -34,7 +34,7 @@ class Join(NamedTuple):
     @property
     def _miss_cost(self) -> float:
         """Large tables do not stay in the processor's caches."""
-        return max(0, (self.heads.bit_length() - 18) * 1.5)
+        return 1.5 * max(0, self.heads.bit_length() - 18) + 6 * max(0, self.bucket_bits - 16)
 
 
 class Shape(NamedTuple):
