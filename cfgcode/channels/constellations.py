@@ -49,20 +49,28 @@ class Constellation(Noisy, OfSymbols):
     def points(self) -> NDArray[np.complex128]:
         """The point of each symbol, before `scale`. So a word is sent as `points[symbols(word)]`."""
 
+    def for_letters(self, letters: int) -> Channel:
+        self._require_fit(letters)
+        return OfSymbols.for_letters(self, letters)
+
     @property
     def size(self) -> int:
         return self.order
 
     @property
     def group(self) -> int:
-        if self.order != self.letters and (self.letters > 2 or self.order.bit_count() > 1):
-            has = "is binary" if self.letters == 2 else f"has {self.letters} letters"
-            wanted = "2, 4, 8, 16 or so on" if self.letters == 2 else self.letters
-            raise InputError(
-                f"{self.kind}:{self.order} has {self.order} points, but the code {has}. Use "
-                f"a constellation of {wanted}, as in psk:{self.letters}."
-            )
+        self._require_fit(self.letters)
         return 1 if self.letters > 2 else self.order.bit_length() - 1
+
+    def _require_fit(self, letters: int) -> None:
+        if self.order != letters and (letters > 2 or self.order.bit_count() > 1):
+            has, wanted = (
+                ("is binary", "2, 4, 8 or so on") if letters == 2 else (f"has {letters} letters", letters)
+            )
+            raise InputError(
+                f"{self.kind}:{self.order} has {self.order} points, but the code {has}. Use a constellation "
+                f"of {wanted}, as in psk:{letters}."
+            )
 
     @property
     def sample_bits(self) -> int:

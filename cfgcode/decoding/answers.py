@@ -83,7 +83,7 @@ class Answers:
         # Small batches are cut finer, so that every thread has some, unless that could change the answers.
         share = 32 * max(1, -(-self.waiting // (32 * self._threads)))
         piece = method.piece(task) if method.shares_lanes else min(method.piece(task), share)
-        in_pieces(work, self.waiting, piece, self._threads)
+        in_pieces(work, self.waiting, problem.fitted(piece), self._threads)
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
         self._has_starts = self._listed is None and problem.grammar.llr_leaves
 
@@ -137,7 +137,7 @@ class Answers:
             2**30 // max(operations, 1),
             problem.count // self._threads,
         )
-        in_pieces(work, problem.count, 8 * (1 + piece // 8), self._threads)
+        in_pieces(work, problem.count, problem.fitted(8 * (1 + piece // 8)), self._threads)
         return self.shaped(posteriors.ravel())  # type: ignore[no-any-return]
 
     def shaped(self, rows: NDArray[Any]) -> Any:

@@ -18,6 +18,7 @@ import numpy as np
 from cfgcode.arrays import Bits, Flags, Floats, Ints, costs_of
 from cfgcode.channels.letters import Nearest, OfSymbols
 from cfgcode.channels.memoryless import LLR
+from cfgcode.chart.running import fits
 from cfgcode.decoding.answers import Answers
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.settings import Settings
@@ -28,9 +29,10 @@ from cfgcode.method import TIE, Found, Method, Task
 # The best codeword of each word, or with a count so many of the best.
 Solver: TypeAlias = Callable[[Problem, Settings, int | None], Answers]
 
-_QUICK_PRODUCTIONS = 2**19  # of a chart that is tried before any search
-_FIRST_BUDGET, _GROWTH = 2**22, 8  # of the lists, and of their lengths and budgets from one to the next
+_FIRST_BUDGET, _GROWTH = 2**24, 4  # of a list; and of its length or its budget, from one try to the next
+_QUICK_BUDGET = 2**30  # for the words that are not worth making a large chart for
 _LIST_BITS = 2**22  # in the lists that are held at once
+_LISTED_BIT = 2**13  # the operations that take as long as listing one bit and costing it
 _ROUNDING = 1e-6  # of a bound on a whole number
 
 
@@ -38,7 +40,12 @@ def is_searched(problem: Problem, settings: Settings) -> bool:
     """Whether `answers` is to decode it. If not, it is parsed like any other."""
     if not problem.grouped or problem.tapped or settings.method in ("cky", "coarse-to-fine"):
         return False
-    return settings.method == "search" or not problem.has_chart(settings.memory, _QUICK_PRODUCTIONS)
+    return settings.method == "search" or not has_chart(problem, settings.memory, only_small=True)
+
+
+def has_chart(problem: Problem, memory: int, only_small: bool = False) -> bool:
+    grammar = problem.grammar_of_groups(only_small)
+    return grammar is not None and fits(grammar, memory, False)
 
 
 def answers(problem: Problem, settings: Settings, count: int | None, solve: Solver) -> Answers:
@@ -52,10 +59,12 @@ def answers(problem: Problem, settings: Settings, count: int | None, solve: Solv
 
 def _ladder(problem: Problem, settings: Settings, count: int | None, solve: Solver) -> Iterator[Method]:
     """Each gets the words that those before it have not proved. A quicker first answer belongs at the top."""
-    yield _UnderBounds(problem, settings, count, solve)
-    has_chart = settings.method == "auto" and problem.has_chart(settings.memory)
-    if has_chart and problem.grammar.operations <= settings.budget:
+    is_free = settings.method == "auto"
+    if is_free and count is None and settings.budget > _QUICK_BUDGET:
+        yield _UnderBounds(problem, settings._replace(budget=_QUICK_BUDGET), count, solve)
+    if is_free and has_chart(problem, settings.memory) and problem.grammar.operations <= settings.budget:
         yield _ByChart(problem, settings._replace(method="cky"), count, solve)
+    yield _UnderBounds(problem, settings, count, solve)
 
 
 class _OfGroups(Method):
@@ -85,29 +94,37 @@ class _ByChart(_OfGroups):
 
 
 class _UnderBounds(_OfGroups):
-    """Half of the budget is for the best word under the bounds, and a quarter for ever longer lists.
+    """Half of the budget is for the best word under the bounds, and a quarter for lists.
 
     A word that is still not proved is also decoded from its demapped LLRs, which are the better guide.
     """
 
     def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
-        code, received = self.grammar, values
+        code, received, budget = self.grammar, values, self._settings.budget
         best = _Candidates(self._channel, received, code.length, self._each)
         bounding, every = self._channel.bounding_llrs(received, code.length), np.arange(len(values))
-        hopeful = every[self._try(best, every, bounding, self._count, task.budget // 2)]
-        count, budget, left = self._each, _FIRST_BUDGET, task.budget // 4
+        ranks = self._try(best, every, bounding, self._count, budget // 2)
         with contextlib.suppress(TooLargeError):  # a code whose best word can be found may have no lists
-            while len(hopeful := hopeful[best.is_open(hopeful)]) and left > 0 and count < code.size:
-                count, budget = min(count * _GROWTH, code.size), min(budget, left)
-                if not (step := _LIST_BITS // (count * code.length)):
-                    break
-                for words in np.split(hopeful, range(step, len(hopeful), step)):
-                    self._try(best, words, bounding[words], count, budget)
-                left, budget = left - budget, budget * _GROWTH
+            self._list(best, every[ranks == self._each], bounding, budget // 4)
         if self._count is None and len(words := every[best.is_open(every)]):
             llrs = self._channel.demapped(received[words], code.length)
-            self._try(best, words, llrs, None, task.budget // 4, are_bounds=False)
+            self._try(best, words, llrs, None, budget // 4, are_bounds=False)
         return best.found()
+
+    def _list(self, best: "_Candidates", words: Ints, bounding: Floats, budget: int) -> None:
+        """A list that is proved to its end was too short. One that is not had too small a budget."""
+        code, count, share = self.grammar, self._each, _FIRST_BUDGET
+        longest = min(code.size, min(_LIST_BITS, budget // _LISTED_BIT) // code.length)
+        pending = [(words, min(count * _GROWTH, longest), share, budget)] if count < longest else []
+        for words, count, share, left in pending:  # it grows meanwhile
+            if left <= 0 or not len(words := words[best.is_open(words)]):
+                continue
+            step, share = _LIST_BITS // (count * code.length), min(share, left)
+            pieces = np.split(words, range(step, len(words), step))
+            ranks = np.concatenate([self._try(best, own, bounding[own], count, share) for own in pieces])
+            if count < longest:
+                pending.append((words[ranks == count], min(count * _GROWTH, longest), share, left - share))
+            pending.append((words[ranks < count], count, share * _GROWTH, left - share))
 
     def _try(
         self,
@@ -117,8 +134,8 @@ class _UnderBounds(_OfGroups):
         count: int | None,
         budget: int,
         are_bounds: bool = True,
-    ) -> Flags:
-        """Offer `best` the codewords that are best under some LLRs. Returns whether they are proved so."""
+    ) -> Ints:
+        """Offer `best` the codewords that are best under some LLRs. Returns how many are proved so."""
         code = self.grammar.derived(_without_origin) if self.grammar.weighted else self.grammar
         shape = len(words), count or 1
         settings = self._settings._replace(method="auto", budget=max(budget, 1))
@@ -130,16 +147,15 @@ class _UnderBounds(_OfGroups):
             np.subtract(bounds, paid, out=weights, where=bounds < np.inf)
         # The list is sure up to its first gap, and every word that is not in that part costs this at least.
         floors = np.subtract(paid + weights, gaps, out=np.zeros(shape), where=gaps < np.inf)
-        proved = (gaps == 0).all(axis=1)
-        floor = floors[np.arange(len(words)), np.where(proved, -1, (gaps > 0).argmax(axis=1))]
+        ranks = np.logical_and.accumulate(gaps == 0, axis=1).sum(axis=1)
+        floor = floors[np.arange(len(words)), ranks.clip(max=shape[1] - 1)]
+        floor[ranks == code.size] = np.inf
         if not are_bounds:
             floor[:] = 0
-        elif shape[1] == code.size:
-            floor[proved] = np.inf
         elif isinstance(self._channel, Nearest) and not code.weighted:
             floor = np.ceil(floor - _ROUNDING)
         best.offer(words, codewords, weights, floor, result.operations.reshape(shape).max(axis=1))
-        return np.asarray(proved)
+        return np.asarray(ranks)
 
 
 def _without_origin(code: Grammar) -> Grammar:

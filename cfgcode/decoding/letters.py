@@ -75,5 +75,6 @@ def _for_each_word(
             found[words] = answer(outside, values.reshape(outside.shape))
         found[words][impossible[words]] = 0
 
-    in_pieces(work, problem.count, piece_for(grammar, SumProduct.lanes() if wide else 1), settings.threads)
+    piece = problem.fitted(piece_for(grammar, SumProduct.lanes() if wide else 1))
+    in_pieces(work, problem.count, piece, settings.threads)
     return found.reshape(*problem.shape, *shape), impossible

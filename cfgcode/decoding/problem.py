@@ -2,7 +2,7 @@
 
 import copy
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,7 +35,8 @@ NEVER_NEGATIVE = (
 _FOR_BYTES = "awgn:sigma=0.5,scale=60,offset=127.5,zero=-1"
 _LEAST_JUDGED, _MOST_JUDGED = 24, 512  # values
 _NO_CHANNEL = LLR()
-_MOST_GROUPED = 2**23  # productions
+_FEW_GROUPED, _MOST_GROUPED = 2**19, 2**22  # different productions
+_MOST_COSTS = 2**21  # of letters, in the words that are worked on at once
 _PASSING = np.array([[0, np.inf], [np.inf, 0]])  # a message leaf hands the bit before it on
 
 
@@ -102,7 +103,7 @@ class Problem:
         if not self.grouped:
             plain = not self.markov and not self.tapped
             return self.parsed if plain else self.parsed.derived(_extended, self.markov, self.tapped)
-        if (grammar := self._grouped(_MOST_GROUPED)) is None:
+        if (grammar := self.grammar_of_groups()) is None:
             raise TooLargeError(
                 f"this needs a chart of {self.code.name} with its bits in the groups of {self.channel}, "
                 "which is too large. The method 'auto' can search for the best word or a list without it, if "
@@ -110,14 +111,18 @@ class Problem:
             )
         return grammar
 
-    def has_chart(self, memory: int, productions: int = _MOST_GROUPED) -> bool:
-        """Whether the grammar of its groups can be made, with so many different productions at most."""
-        grammar = self._grouped(productions)
-        return grammar is not None and 16 * grammar.states <= memory
-
-    def _grouped(self, productions: int) -> Grammar | None:
+    def grammar_of_groups(self, only_small: bool = False) -> Grammar | None:
+        """None if it is too large."""
         assert isinstance(self.channel, OfSymbols)
-        return self.code.derived(_grouped, self.channel.group, self.tapped, productions)
+        made = partial(self.code.derived, _grouped, self.channel.group, self.tapped)
+        return made(_FEW_GROUPED) or (None if only_small else made(_MOST_GROUPED))
+
+    def fitted(self, piece: int) -> int:
+        """No more words than have room for a cost of every symbol at every place."""
+        if not isinstance(self.channel, OfSymbols) or self.channel.size > limits.LETTERS:
+            return piece
+        most = _MOST_COSTS // (self.channel.places(self.code.length) * self.channel.size)
+        return min(piece, most // 32 * 32 or most or 1)
 
     def unparsed(self) -> "Problem":
         """The same for methods whose values are the received values, and whose leaves are the codeword."""

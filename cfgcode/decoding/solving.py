@@ -119,7 +119,7 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
         raise InputError("the channel edit gives the nearest codeword alone, and no list. Use decode.")
     if rng is None and groups.is_searched(problem, settings):
         answers = groups.answers(problem, settings, count, _solved)
-        has_tree = problem.has_chart(settings.memory)
+        has_tree = groups.has_chart(problem, settings.memory)
     else:
         answers, has_tree = _listed(problem, settings, count, rng)
     summed = has_tree and problem.channel.has_probabilities

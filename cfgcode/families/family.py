@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeAlias
 
+import attrs
 import lark
 
 from cfgcode import limits
@@ -28,6 +29,7 @@ from cfgcode.families.rules import (
     signature_of,
 )
 from cfgcode.families.values import Collection, Used, shown
+from cfgcode.files.letters import BINARY
 from cfgcode.grammar.model import Grammar
 
 Use: TypeAlias = Callable[[str], Grammar]
@@ -192,9 +194,12 @@ class Family:
             raise Fault(place, fault.cause) from None
         except Error as error:
             hint = " An expression goes in { }." * ("whole number" in str(error))
+            hint += " As %use has no such option, compile the matrix to a .cfg file." * (
+                "--matrix" in str(error)
+            )
             raise Fault(place, f"in the code used here: {error}{hint}") from None
         self.work.allow(min(code.length, limits.INTEGER_BITS))
-        return code
+        return code if code.alphabet == BINARY else attrs.evolve(code, alphabet=BINARY, text=None)
 
     def _start(self) -> Item | None:
         """A file with parts needs none."""

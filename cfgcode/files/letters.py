@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cfgcode import limits
 from cfgcode.arrays import Ints
 from cfgcode.errors import InputError
 
@@ -64,7 +65,8 @@ def _numbers(alphabet: Alphabet) -> dict[str, int]:
 
 def _without_point(cell: str) -> str:
     """NumPy and spreadsheets write 2 as 2.0."""
-    return f"{float(cell):.0f}" if _DECIMAL.fullmatch(cell) and float(cell).is_integer() else cell
+    is_number = _DECIMAL.fullmatch(cell) and float(cell) in range(-limits.LETTERS, limits.LETTERS)
+    return f"{float(cell):.0f}" if is_number else cell
 
 
 def read_word(text: str, alphabet: Alphabet, place: str) -> list[int]:

@@ -50,7 +50,8 @@ def numeric_rows(lines: Iterable[str], place: str, length: int | None) -> Iterat
     if header.cells:
         raise InputError(
             f"{place}: there is a title or header, but no row of numbers. Is this the right file? For words "
-            "that are not in decimal, give a --format such as hex, int8 or packed."
+            "that are not in decimal, give a --format such as hex, int8 or packed. Words of letters need a "
+            "grammar with an %alphabet."
         )
 
 

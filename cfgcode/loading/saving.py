@@ -47,7 +47,7 @@ def to_text(code: Grammar, *, compact: bool = False) -> str:
     if code.text and _PART.search(code.text):
         return code.text
     if code.alphabet != BINARY:
-        return code.text or listed_text(code, 2)
+        return _with_letters(code, compact)
     # Format 1 can keep checks. A polar code whose rules can be listed has no need of its parts.
     listable = code.parts is None or code.parts.polar or has_checks_alone(code)
     for listed in _listable(code) if listable and not compact else ():
@@ -63,6 +63,14 @@ def to_text(code: Grammar, *, compact: bool = False) -> str:
         with contextlib.suppress(TooLargeError):
             return parts_text(code, code.parts, form, _is_loaded_by_name)
     return f"#% format 2\n{title(code)}\n{span_rule('S', form.generator, form.offset)}\n"
+
+
+def _with_letters(code: Grammar, compact: bool) -> str:
+    if code.text and (compact or code.deferred or productions_written(code) > _FEW_RULES):
+        return code.text
+    for listed in _listable(code):
+        return listed_text(attrs.evolve(listed, alphabet=code.alphabet), 2)
+    raise TooLargeError(f"the rules of {code.name} cannot be listed. Keep its source instead.")
 
 
 def _listable(code: Grammar) -> Iterator[Grammar]:

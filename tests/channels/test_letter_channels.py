@@ -154,7 +154,7 @@ def test_every_question_agrees_with_enumeration(name, kind):
         assert_allclose(shares, chances[0], atol=0.1)
 
 
-@pytest.mark.parametrize("budget", [None, 2000])
+@pytest.mark.parametrize("budget", [None, 10**6])
 @pytest.mark.parametrize(("name", "kind"), IN_GROUPS, ids=short)
 def test_a_search_under_bounds_claims_only_what_is_true(name, kind, budget):
     code, words, priors = book_of(name)
