@@ -12,6 +12,7 @@ beyond the difference, so a codeword that needs no more is proved nearest. Other
 from functools import partial
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from cfgcode.arrays import Bits, Floats, Ints
@@ -176,7 +177,9 @@ class EditParse(Method):
     def __init__(self, grammar: Grammar, memory: int) -> None:
         super().__init__(grammar, memory)
         self._ordered = in_transmission_order(grammar, False)
-        require_fit(self._ordered, memory, "the channel edit, on the letters", "Use a smaller code.")
+        if self._ordered is not grammar:
+            self._ordered = attrs.evolve(self._ordered, name=grammar.name)
+        require_fit(self._ordered, memory, "on the edit channel, a parse", "Use a smaller code.")
 
     @property
     def applies(self) -> bool:

@@ -200,7 +200,8 @@ class Problem:
                 others = (0, 0), (0, 0), (0, self.channel.size - 2)
                 costs = np.hstack([costs, np.pad(bit_costs(prior), others, constant_values=np.inf)])
             return writable(costs.reshape(len(costs), -1))
-        assert isinstance(self.channel, Markov)
+        if not isinstance(self.channel, Markov):
+            raise InputError(f"the {self.channel.kind} channel gives the nearest codeword alone. Use decode.")
         pairs = self.channel.costs(received := self.received[words])
         pairs = pairs.reshape(-1, 4).T.copy()
         least = pairs.min(axis=0)

@@ -89,7 +89,7 @@ def _best(
 
 def _nearest_in_edits(problem: Problem, settings: Settings) -> Answers:
     if problem.tapped:
-        raise InputError("the channel edit counts edits, and has no likelihoods to weigh a prior against.")
+        raise InputError("the edit channel counts edits, and has no likelihoods to weigh a prior against.")
     answers = Answers(problem.unparsed(), settings.threads)
     answers.ask(problem.code.derived(EditParse, settings.memory), Task(problem.count, settings.budget))
     return answers
@@ -116,7 +116,7 @@ def _totals_if_any(problem: Problem, budget: int, memory: int) -> Totals | None:
 def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
     """The `count` best codewords of each word, or with `rng` as many random ones."""
     if isinstance(problem.channel, Edit):
-        raise InputError("the channel edit gives the nearest codeword alone, and no list. Use decode.")
+        raise InputError("the edit channel gives the nearest codeword alone, and no list. Use decode.")
     if rng is None and groups.is_searched(problem, settings):
         answers = groups.answers(problem, settings, count, _solved)
         has_tree = groups.has_chart(problem, settings.memory)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cfgcode.arrays import Bits, Flags
 from cfgcode.errors import InputError
+from cfgcode.files.letters import PAST_THE_END
 
 T = TypeVar("T")
 
@@ -40,6 +41,7 @@ class Batch(NamedTuple):
         return self.values.astype(np.uint8)
 
     def letters(self, size: int) -> Bits:
+        self.refuse(self.values == PAST_THE_END, "that stands for no letter. All words must have one length.")
         self.refuse(
             ~np.isin(self.values, np.arange(size)),
             f"a codeword has only the letters numbered 0 to {size - 1}.",

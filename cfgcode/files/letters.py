@@ -22,7 +22,9 @@ ERASED = "?"
 PAST_THE_END = -1  # fills up the shorter words of an array
 
 _PUNCTUATION = re.compile(r"""[\s,;'"\[\]]+""")
-_DECIMAL = re.compile(r"-?\d{1,3}\.\d{1,30}(e\+?\d\d?)?")
+_DECIMAL = re.compile(r"-?\d{1,3}(\.\d{1,30}(e\+?\d\d?)?|e\+\d\d)", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*|^sep=.\s*$")  # but a spreadsheet's error is a cell
+_EMPTY_CELL = re.compile(r"(?:^|[,;])\s*[,;](?=\s*[^\s,;])")
 _MOST_NAMED = 12
 
 
@@ -138,8 +140,10 @@ def letter_words(
             yield from [(start, _of_length(record, length, f"{place}:{start}"))] if start else []
             start, record = number, []
             continue
+        if _EMPTY_CELL.search(line := _COMMENT.sub("", line)):
+            raise InputError(f"{place}:{number}: a cell is empty. Write '?' for a letter that is not known.")
         try:
-            word = read_word(line.partition("#")[0], alphabet, f"{place}:{number}")
+            word = read_word(line, alphabet, f"{place}:{number}")
         except InputError as error:
             hint = " If this line is a title, start it with '#'. Soft values need a --channel." * is_first
             raise InputError(f"{error}{hint}") from None

@@ -168,6 +168,8 @@ def test_commands_pass_letters_and_samples(run, tmp_path):
     [
         ("decode dna:length=4", "ACGT\nACNT", ":2: letter 3 is 'N', which is not in the alphabet A C G T"),
         ("decode dna:length=4", "ACGTA", ":1: expected 4 letters, but found 5"),
+        ("decode dna:length=4", "ACGT\n#REF!,C,G,T", ":2: letter 1 is '#'"),
+        ("decode dna:length=4 --channel edit", "A,,G,T", ":1: a cell is empty"),
         ("decode dna:length=4 --format hex", "F", "hex holds bits"),
         ("encode dna:length=2 --output-format hex", "101", "hex output holds bits"),
         ("decode parity:4", "ACGT", "%alphabet"),
