@@ -25,6 +25,7 @@ class Task(NamedTuple):
     with_messages: bool = False  # whether `choices` or `messages` would be of use
     last: bool = True  # whether no other method will take the words left unproved
     guessed: bool = False  # whether the codewords that it starts from are as good as the textbook decoder's
+    margin: float = math.inf  # a list need not rank the codewords that cost so much more than its best
 
 
 class Found(NamedTuple):

@@ -7,12 +7,29 @@ import sys
 
 from benchmarks.codes import linear, reach, structured
 from benchmarks.comparisons import peers, soft
+from benchmarks.long_codes import long_reach, sparse
 from benchmarks.methods import auto, methods, parse
 from benchmarks.processes import scaling, start
+from benchmarks.trust import clipped, detect
 
 SECTIONS = {
     each.__name__: each
-    for each in (linear, structured, reach, peers, methods, auto, parse, soft, scaling, start)
+    for each in (
+        linear,
+        sparse,
+        structured,
+        reach,
+        long_reach,
+        peers,
+        methods,
+        auto,
+        parse,
+        soft,
+        clipped,
+        detect,
+        scaling,
+        start,
+    )
 }
 
 if __name__ == "__main__":

@@ -1,36 +1,40 @@
 """The two studies in the guides, with their plots: `python tools/studies.py`, with the extra `peers`."""
 
-import attrs
 import numpy as np
-from common import DOCS, markdown
-from ldpc import BpDecoder
+from common import DOCS, markdown, peer_words
 
 import cfgcode
 from cfgcode.arrays import Bits, Floats
 
-# The (49,24) array LDPC code: 4 by 7 circulants of size 7, block (i, j) shifted by i j.
-CHECKS = np.block([[np.roll(np.eye(7, dtype=np.uint8), i * j, 1) for j in range(7)] for i in range(4)])
+CODE = "ccsds-ldpc:512,256"
 
 
 def belief_propagation(llrs: Floats) -> Bits:
-    decoder = BpDecoder(CHECKS, error_rate=0.1, max_iter=50, bp_method="product_sum")
-    words = (llrs < 0).astype(np.uint8)
-    for word, own in zip(words, llrs):
-        decoder.update_channel_probs(1 / (1 + np.exp(np.abs(own))))
-        word ^= decoder.decode(CHECKS @ word % 2).astype(np.uint8)
-    return words
+    return peer_words(cfgcode.load(CODE), llrs)
 
 
 def iterative_against_exact() -> str:
-    code = attrs.evolve(cfgcode.from_parity_check(CHECKS), name="array LDPC (49,24)")
-    points = cfgcode.simulate(code, np.arange(0, 4.5, 0.5), errors=200, decoders=[belief_propagation, "hard"])
+    points = cfgcode.simulate(
+        CODE,
+        np.arange(1.5, 3.1, 0.25),
+        errors=100,
+        frames=60_000,
+        decoders=[belief_propagation],
+        budget=10**10,
+    )
     cfgcode.plot(points, DOCS / "images/iterative.png")
     rows = [
-        [ml.ebn0, *(f"{each.fer:.2e}" for each in (ml, bp, hard)), f"{bp.gap_db:.2f}", f"{hard.gap_db:.2f}"]
-        for ml, bp, hard in zip(points[0::3], points[1::3], points[2::3])
-        if ml.ebn0 in (2, 3, 4)
+        [
+            ml.ebn0,
+            f"{ml.frames:,}",
+            f"{bp.fer:.1e}",
+            f"{ml.fer:.1e}",
+            f"{ml.unproved / ml.frames:.2%}",
+            f"{ml.bounds[0]:.1e}",
+        ]
+        for ml, bp in zip(points[0::2], points[1::2])
     ]
-    return markdown(["Eb/N0", "FER, exact", "FER, BP", "FER, hard", "BP's gap, dB", "hard's gap, dB"], rows)
+    return markdown(["Eb/N0", "frames", "FER, BP", "FER, cfgcode", "not proved", "sure errors"], rows)
 
 
 def knowing_the_memory() -> str:

@@ -16,6 +16,8 @@ from cfgcode.cli import options, printing, results
 from cfgcode.cli.mismatch import MismatchWatch
 from cfgcode.cli.receiving import received_words
 from cfgcode.cli.syndromes import checks_in, flip_chances
+from cfgcode.cli.ties import TieWatch
+from cfgcode.decoding.settings import Settings
 from cfgcode.errors import InputError
 from cfgcode.files.words import WordFile
 
@@ -24,7 +26,7 @@ logger = logging.getLogger(__name__)
 _LIST_VALUES = 2**22
 _UNPROVED = (
     "were not proved within the limits; each is the best codeword found, and --json gives its gap. Less "
-    "noise helps most, and then more --budget and --memory. A long sparse code is work for belief propagation"
+    "noise helps most, and then more --budget and --memory"
 )
 _IMPOSSIBLE = "are impossible: no codeword can have given them"
 _UNMAPPED = "decode to a codeword that no message maps to. --codewords shows them"
@@ -51,6 +53,8 @@ class _Request(NamedTuple):
     bits: str
     extrinsic: bool
     max_log: bool
+    clip: float | None
+    detect: bool
     syndrome: bool
     p: str | None
     json: bool
@@ -63,7 +67,7 @@ class _Request(NamedTuple):
 
 class _Answer(NamedTuple):
     result: cfgcode.Result | cfgcode.Correction | None  # None where only LLRs are wanted
-    extras: dict[str, Floats]
+    extras: dict[str, Any]
 
 
 @click.command()
@@ -82,6 +86,10 @@ class _Answer(NamedTuple):
 @click.option("--bits", type=click.Choice(["code", "message"]), default="code", help="With --soft: of which.")
 @options.flag("--extrinsic", "With --soft: less each bit's own input.")
 @options.flag("--max-log", "With --soft: the max-log form.")
+@click.option(
+    "--clip", type=click.FloatRange(0, min_open=True), help="With --soft: the largest size to print."
+)
+@options.flag("--detect", "Add the evidence: over 0 for a frame of this code, under 0 for something else.")
 @options.flag("--syndrome", "FILE holds syndromes of the matrix CODE. Print the likeliest errors.")
 @click.option("--p", metavar="P", help="With --syndrome: the chance of a flip, or a file with each bit's.")
 @options.json
@@ -115,17 +123,20 @@ def command(**given: Any) -> None:
 
 
 def _check(asked: _Request, form: str) -> None:
-    numbers = asked.listed or asked.posterior or asked.posterior_bounds
+    numbers = asked.listed or asked.posterior or asked.posterior_bounds or asked.detect
     for_words = asked.listed or asked.posterior_bounds or asked.soft or asked.codewords or asked.llr_sign
     for wrong, rule in (
         (
-            not asked.soft and (asked.extrinsic or asked.max_log or asked.bits != "code"),
-            "--bits, --extrinsic and --max-log need --soft.",
+            not asked.soft and (asked.extrinsic or asked.max_log or asked.clip or asked.bits != "code"),
+            "--bits, --extrinsic, --max-log and --clip need --soft.",
         ),
-        (asked.soft and numbers and not asked.json, "--soft with --list or --posterior needs --json."),
         (
-            asked.posterior_bounds and asked.listed,
-            "--posterior-bounds is for the best word alone, so leave out --list.",
+            asked.soft and numbers and not asked.json,
+            "--soft with --list, --posterior or --detect needs --json.",
+        ),
+        (
+            (asked.posterior_bounds or asked.detect) and asked.listed,
+            "--posterior-bounds and --detect are for the best word alone, so leave out --list.",
         ),
         (
             form == "packed" and (numbers or asked.soft or asked.json),
@@ -136,7 +147,7 @@ def _check(asked: _Request, form: str) -> None:
             "--p needs --syndrome. For received bits, say --channel bsc:p=0.05.",
         ),
         (
-            asked.syndrome and (for_words or asked.method != "auto"),
+            asked.syndrome and (for_words or asked.detect or asked.method != "auto"),
             "--syndrome gives the best error and its --posterior, and takes no option for other answers.",
         ),
     ):
@@ -148,27 +159,37 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
     code = cfgcode.load(asked.code, matrix=asked.matrix)
     settings = asked.method, asked.threads, asked.budget, asked.memory
     decoder_for, watch = cache(lambda seen: cfgcode.Decoder(code, seen, *settings)), MismatchWatch(code)
-    if (asked.posterior or asked.posterior_bounds) and not asked.channel and "int" in asked.file.form:
+    ties = TieWatch(code, Settings.of("auto", *settings[1:], None))
+    if (
+        (asked.posterior or asked.posterior_bounds or asked.detect)
+        and not asked.channel
+        and "int" in asked.file.form
+    ):
         logger.warning(_UNSCALED)
     step = max(1, _LIST_VALUES // (code.length * (asked.listed or 1)))
     for batch, seen in received_words(code, asked.file, asked.channel, asked.llr_sign):
         for received in np.split(batch, range(step, len(batch), step)):
-            decoder, result, extras = decoder_for(seen), None, dict[str, Floats]()
+            decoder, result, extras = decoder_for(seen), None, dict[str, Any]()
             if asked.soft:  # LLRs go out in the convention that they came in
-                llrs = decoder.bit_llrs(received, asked.bits, None, asked.extrinsic, asked.max_log)
+                llrs = decoder.bit_llrs(
+                    received, asked.bits, None, asked.extrinsic, asked.max_log, asked.clip
+                )
                 extras["llrs"] = llrs * getattr(seen, "sign", 1)
             if asked.listed:
                 result = decoder.k_best(received, asked.listed)
                 watch.see(received, seen, result.codeword[:, 0])
             elif asked.json or not asked.soft:
-                result = decoder.decode(received, asked.posterior)
+                result = decoder.decode(received, asked.posterior, detect=asked.detect)
                 watch.see(received, seen, result.codeword)
+                if (tied := ties.see(received, seen, result)) is not None:
+                    extras["tie"] = tied
             if asked.posterior_bounds:
                 extras["posterior_bounds"] = np.column_stack(
                     decoder.posterior_bounds(received, asked.tolerance)
                 )
             yield _Answer(result, extras)
     watch.judge()
+    ties.report()
 
 
 def _corrections(asked: _Request) -> Iterator[_Answer]:

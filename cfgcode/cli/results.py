@@ -33,6 +33,8 @@ def plain_output(
         cells = [f"{bits} {value!r}" for bits, value in zip(cells, result.posterior.ravel().tolist())]
     if bounds is not None:
         cells = [f"{bits} {ends}" for bits, ends in zip(cells, number_strings(bounds))]
+    if (evidence := getattr(result, "evidence", None)) is not None:
+        cells = [f"{bits} {value!r}" for bits, value in zip(cells, evidence.tolist())]
     each = len(cells) // len(result.exact)
     return (
         cells
@@ -41,12 +43,14 @@ def plain_output(
     )
 
 
-def json_lines(result: Result | Correction, form: str, extras: dict[str, Floats]) -> list[str]:
+def json_lines(result: Result | Correction, form: str, extras: dict[str, Any]) -> list[str]:
     columns: dict[str, Any] = attrs.asdict(result, recurse=False)
     for name in columns.keys() & {"codeword", "message", "error"}:
         columns[name] = np.array(bit_strings(columns[name], form), object).reshape(result.exact.shape)
     if isinstance(result, Result):
         columns["message"][~result.has_message] = None
+    if columns.get("evidence") is None:
+        columns.pop("evidence", None)
     columns |= extras
     values = (
         [None] * len(result.exact) if column is None else column.tolist() for column in columns.values()
@@ -69,4 +73,6 @@ def table_lines(
         columns["posterior within"] = [
             f"{math.floor(low * 1e6) / 1e6:.6f} to {math.ceil(high * 1e6) / 1e6:.6f}" for low, high in bounds
         ]
+    if (evidence := getattr(result, "evidence", None)) is not None:
+        columns["evidence"] = [f"{value:.1f}" for value in evidence]
     return table(list(columns), zip(*columns.values()))

@@ -36,10 +36,11 @@ def nr_downlink(length: int, dimension: int, *, rnti: int | None = None) -> Gram
         raise InputError(f"5G's downlink carries at most {_LONGEST} message bits, not {dimension}.")
     size, sent, usable = rate_matching(length, checked, 512)
     order = np.array(numbers("nr_downlink_interleaver")) - (_LONGEST - dimension)  # [5.3.1.1]
-    rows = np.zeros((dimension + 1, size), np.uint8)
-    rows[:, np.sort(usable[-checked:])] = _with_crc(dimension, rnti)[:, order[order >= 0]]
+    rows, with_crc = np.zeros((checked, size), np.uint8), _with_crc(dimension, rnti)
+    rows[order[order >= 0], np.sort(usable[-checked:])] = 1
     name = f"nr-downlink:{length},{dimension}" + ("" if rnti is None else f",rnti={rnti:#x}")
-    return shifted(polar_as_sent(rows[:-1], sent, name), transformed(rows[-1:])[0, sent])
+    constant = transformed(gf2.Multiplier(rows)(with_crc[-1:]))[0, sent]
+    return shifted(polar_as_sent(with_crc[:-1], rows, sent, name), constant)
 
 
 def _with_crc(dimension: int, rnti: int | None) -> Bits:

@@ -2,6 +2,7 @@
 
 import math
 
+import attrs
 import numpy as np
 
 from cfgcode import gf2
@@ -45,11 +46,23 @@ def _polar_length(length: int, checked: int, longest: int) -> int:
     return max(32, min(for_length, 1 << (8 * checked - 1).bit_length(), longest))
 
 
-def polar_as_sent(rows: Bits, sent: Ints, name: str) -> Grammar:
-    """The polar code whose u is any sum of `rows`, with its bits sent in this order."""
-    generator, parts = transformed(rows), polar_parts(rows)
-    if gf2.Echelon(gf2.pack(generator[:, sent])).relations:
+def polar_as_sent(checked: Bits, rows: Bits, sent: Ints, name: str) -> Grammar:
+    """A polar code under a CRC, with its bits sent in this order.
+
+    `checked` has a row for each message bit with its CRC, and `rows` has what each of those bits adds to u.
+    """
+    repeats = len(sent) > rows.shape[1]  # a word with repeats is decoded at the polar code's own length
+    kept = np.arange(rows.shape[1]) if repeats else sent
+    code = _polar(gf2.Multiplier(rows)(checked), kept, name)
+    if code is None:
         raise InputError(TOO_FEW_BITS)
-    if len(sent) > rows.shape[1]:  # a word with repeats is decoded at the polar code's own length
-        return selected(named(generator, name, parts=parts), sent, name)
-    return named(generator[:, sent], name, parts=parts.selected(sent))
+    code = attrs.evolve(code, inner=_polar(rows, kept, f"{name} without its CRC"))
+    return selected(code, sent, name) if repeats else code
+
+
+def _polar(rows: Bits, kept: Ints, name: str) -> Grammar | None:
+    """The code whose u is any sum of `rows`; None if the bits `kept` do not tell those apart."""
+    generator = transformed(rows)[:, kept]
+    if gf2.Echelon(gf2.pack(generator)).relations:
+        return None
+    return named(generator, name, parts=polar_parts(rows).selected(kept))

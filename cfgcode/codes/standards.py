@@ -50,7 +50,8 @@ def ft8() -> Grammar:
     padded = Crc.of(14, 0x2757).matrices(82)[0]  # the CRC is taken over the message and five zeros
     checked = np.delete(padded[:77], range(77, 82), axis=1)
     parity = gf2.unpack(numbers("ft8_parity"), 91)[:, ::-1].T
-    return named(np.hstack([checked, gf2.Multiplier(parity)(checked)]), "ft8")
+    ldpc = named(np.hstack([np.eye(91, dtype=np.uint8), parity]), "ft8 without its CRC")
+    return attrs.evolve(named(np.hstack([checked, gf2.Multiplier(parity)(checked)]), "ft8"), inner=ldpc)
 
 
 def pocsag() -> Grammar:

@@ -29,8 +29,9 @@ def nr_uplink(length: int, dimension: int) -> Grammar:
     checked = dimension + check.width
     require_room(length, checked + parity_bits)
     size, sent, usable = rate_matching(length, checked, 1024)
-    rows = _with_parity_bits(check.matrices(dimension)[0], usable[-checked - parity_bits :], size, length)
-    return polar_as_sent(rows, sent[_triangle(length)], f"nr-uplink:{length},{dimension}")
+    rows = _with_parity_bits(np.eye(checked, dtype=np.uint8), usable[-checked - parity_bits :], size, length)
+    name = f"nr-uplink:{length},{dimension}"
+    return polar_as_sent(check.matrices(dimension)[0], rows, sent[_triangle(length)], name)
 
 
 def _with_parity_bits(bits: Bits, used: Ints, size: int, length: int) -> Bits:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
-    from cfgcode.decoding import soft, solving
+    from cfgcode.decoding import evidence, soft, solving, ties
 
-__all__ = ["soft", "solving"]
+__all__ = ["evidence", "soft", "solving", "ties"]
 __getattr__, __dir__, _ = lazy_loader.attach(__name__, submodules=__all__)

@@ -86,6 +86,8 @@ class Answers:
         in_pieces(work, self.waiting, piece, self._threads)
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
         self._has_starts = self._listed is None and problem.grammar.llr_leaves
+        if not (self.waiting or self._keep_all):
+            self._starts = self._starts[:0].copy()
 
     def start_from(self, earlier: "Answers") -> None:
         """Give the next method the codewords of answers that `keep_all`."""

@@ -1,9 +1,11 @@
 """A decoder that is made once and then called. The methods, and so numba, load at the first call."""
 
 import logging
+import math
 from functools import cached_property
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,6 +24,10 @@ from cfgcode.search.published.hierarchy import Hierarchy
 logger = logging.getLogger(__name__)
 
 _FLOAT = np.dtype(np.float64)
+_ESTIMATED = (
+    "the LLRs of %d of %d words were not proved within the budget, and come from the best codewords found. "
+    "A smaller clip (--clip) helps most, and then a larger budget."
+)
 
 
 class Decoder:
@@ -52,7 +58,7 @@ class Decoder:
         self._code = as_grammar(code)
         self._channel = None if channel is None else channel_of(channel, self._code)
         self._word_shape = (self._code.length,)
-        self._judged = channel is None  # whether the scale of the values has been held against the channel
+        self._misfit = False  # whether the last values were on another scale than the channel's
         self._wary = channel is None  # until a word has shown the values to be LLRs, or a note is given
 
     def __getstate__(self) -> dict[str, Any]:
@@ -61,12 +67,19 @@ class Decoder:
     def __repr__(self) -> str:
         return f"<Decoder of {self._code.name} on {self._channel or 'LLRs'}, by {self._settings.method}>"
 
-    def decode(self, received: ArrayLike, posterior: bool = False, prior: ArrayLike | None = None) -> Result:
+    def decode(
+        self,
+        received: ArrayLike,
+        posterior: bool = False,
+        prior: ArrayLike | None = None,
+        detect: bool = False,
+    ) -> Result:
         """The codeword c that maximises P(received | c) P(c), and with `posterior` its P(c | received).
 
-        A search that reaches a limit returns its best codeword with `exact` false.
+        A search that reaches a limit returns its best codeword with `exact` false. `detect` adds the
+        `evidence` that a frame of this code was sent at all, which takes no account of a `prior`.
         """
-        llrs, plain = None, not posterior and prior is None
+        llrs, plain = None, not posterior and prior is None and not detect
         if plain and type(received) is np.ndarray and received.shape == self._word_shape and self._shortcut:
             llrs = self._llrs_of_word(received)
             if llrs is not None and (found := self._shortcut(llrs)):
@@ -74,7 +87,12 @@ class Decoder:
         problem = self._problem(received, prior)
         if posterior:
             problem.require_probabilities("posterior")
-        return decoding.solving.best(problem, self._settings, posterior, llrs is not None)
+        if detect:
+            decoding.evidence.require_detectable(problem)
+        result = decoding.solving.best(problem, self._settings, posterior, llrs is not None)
+        if detect:
+            return attrs.evolve(result, evidence=decoding.evidence.evidence(problem, self._settings, result))
+        return result
 
     def posterior_bounds(
         self, received: ArrayLike, tolerance: float = 1e-3, prior: ArrayLike | None = None
@@ -114,14 +132,19 @@ class Decoder:
         prior: ArrayLike | None = None,
         extrinsic: bool = False,
         max_log: bool = False,
+        clip: float | None = None,
     ) -> Floats:
         """ln P(bit = 0 | received) / P(bit = 1 | received), for each "code" bit or each "message" bit.
 
         `extrinsic` leaves out each bit's own input: its channel LLR, or for a message bit its `prior`.
         `max_log` compares the two best codewords in place of the two sums. An impossible word gets zeros.
+        `clip` is the largest size given out. With `max_log` a linear code needs no chart, and is the quicker
+        the smaller its clip. Words whose searches reach the budget get estimates, and a warning is logged.
         """
         if bits not in ("code", "message"):
             raise InputError(f"bits is 'code' or 'message', not {bits!r}.")
+        if clip is not None and not (isinstance(clip, int | float | np.number) and clip > 0):
+            raise InputError(f"clip is the largest size of an LLR, such as 8, not {clip!r}.")
         problem = self._problem(received, prior, tapped=bits == "message")
         if not max_log:
             problem.require_probabilities("a-posteriori LLR")
@@ -129,9 +152,10 @@ class Decoder:
             raise InputError(
                 "on a channel with memory a code bit has no LLR of its own to leave out. Drop extrinsic."
             )
-        llrs, impossible = decoding.soft.soft_outputs(
-            problem, self._settings, bits == "message", extrinsic, max_log
-        )
+        asked = decoding.soft.Asked(bits == "message", extrinsic, max_log, float(clip or math.inf))
+        llrs, impossible, unproved = decoding.soft.soft_outputs(problem, self._settings, asked)
+        if unproved.any():
+            logger.warning(_ESTIMATED, np.count_nonzero(unproved), problem.count)
         if impossible.any():
             logger.warning(
                 "no codeword can have given %d of the words; their LLRs are 0.", np.count_nonzero(impossible)
@@ -143,10 +167,10 @@ class Decoder:
         if self._channel is None and (self._wary or problem.count > 1) and never_negative(problem.received):
             logger.warning(NEVER_NEGATIVE)
             self._wary = False
-        if not self._judged:
-            self._judged = True
-            if note := problem.misfit():
+        if self._channel is not None:
+            if (note := problem.misfit()) and not self._misfit:
                 logger.warning(note)
+            self._misfit = bool(note)
         return problem
 
     @cached_property

@@ -24,6 +24,7 @@ def _decoder(
     last = code.derived(_last_made)
     for known, decoder in last:
         if not isinstance(channel, np.ndarray) and known == arguments:
+            decoder._misfit = False  # calls that share a decoder each get their own note
             return decoder
     last[:] = [(arguments, decoder := Decoder(code, *arguments))]
     return decoder
@@ -41,12 +42,14 @@ def decode(
     budget: int | None = None,
     memory: int = limits.MEMORY,
     hierarchy: Hierarchy | None = None,
+    detect: bool = False,
 ) -> Result:
     """The most likely codeword for each word of `received`, shaped (..., n).
 
     Without a `channel`, `received` holds LLRs, positive for 0. `prior` has LLRs for the message
     bits. A search stops at `budget` operations a word or `memory` bytes in all, and then returns its
-    best codeword with `exact` false. `hierarchy` groups symbols for the method "coarse-to-fine".
+    best codeword with `exact` false. `hierarchy` groups symbols for the method "coarse-to-fine". `detect`
+    adds the `evidence` that a frame of this code was sent at all.
 
     >>> result = decode("hamming:7,4", [0.9, 1.1, -0.2, 1.0, 0.8, 1.2, 0.7], "awgn:sigma=1", posterior=True)
     >>> result.codeword, round(float(result.posterior), 3), bool(result.exact)
@@ -54,7 +57,7 @@ def decode(
     """
     arguments = code, channel, method, threads, budget, memory
     decoder = _decoder(*arguments) if hierarchy is None else Decoder(*arguments, hierarchy=hierarchy)
-    return decoder.decode(received, posterior, prior)
+    return decoder.decode(received, posterior, prior, detect)
 
 
 def posterior_bounds(
@@ -88,7 +91,9 @@ def bit_llrs(
     prior: ArrayLike | None = None,
     extrinsic: bool = False,
     max_log: bool = False,
+    clip: float | None = None,
     threads: int = 1,
+    budget: int | None = None,
     memory: int = limits.MEMORY,
 ) -> Floats:
     """The exact a-posteriori LLR of each code bit, or each message bit; see `Decoder.bit_llrs`.
@@ -96,8 +101,8 @@ def bit_llrs(
     >>> bit_llrs("repetition:3", [1.0, -0.5, 2.0], extrinsic=True)
     array([1.5, 3. , 0.5])
     """
-    return _decoder(code, channel, "auto", threads, None, memory).bit_llrs(
-        received, bits, prior, extrinsic, max_log
+    return _decoder(code, channel, "auto", threads, budget, memory).bit_llrs(
+        received, bits, prior, extrinsic, max_log, clip
     )
 
 

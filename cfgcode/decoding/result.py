@@ -20,8 +20,9 @@ class Result:
     gap:         no codeword is more than e^gap times as likely; 0 where `exact`.
     impossible:  no codeword can have given what was received, so `codeword` is arbitrary.
     has_message: false for the words left over in a code whose size is not a power of two.
-    operations:  the additions and comparisons really done.
+    operations:  a parse's additions and comparisons. For a search they measure time, as `budget` does.
     iterations:  the parses, or rounds of refinement, that it took.
+    evidence:    over 0 for a frame of this code, and under 0 for something else; None without `detect`.
 
     In a list, `exact` and `gap` speak of each word's rank, and among samples, of the distribution.
     """
@@ -35,6 +36,7 @@ class Result:
     has_message: Flags
     operations: Ints
     iterations: Ints
+    evidence: Floats | None = None
 
 
 _count = lru_cache(np.int64)  # making a NumPy scalar is slow, and counts repeat

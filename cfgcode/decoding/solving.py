@@ -1,6 +1,7 @@
 """Taking a problem through its methods. Importing this loads numba."""
 
 import contextlib
+import math
 from functools import partial
 
 import numpy as np
@@ -80,7 +81,9 @@ def _best(
     return answers
 
 
-def best(problem: Problem, settings: Settings, posterior: bool, after_shortcut: bool) -> Result:
+def best(
+    problem: Problem, settings: Settings, posterior: bool = False, after_shortcut: bool = False
+) -> Result:
     budget = max(settings.budget, limits.BUDGET)
     totals = totals_for(problem.grammar, problem.count, budget, settings.memory) if posterior else None
     answers = _best(problem, settings, after_shortcut)
@@ -94,42 +97,48 @@ def _totals_if_any(problem: Problem, budget: int, memory: int) -> Totals | None:
         return None
 
 
-def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
-    """The `count` best codewords of each word, or with `rng` as many random ones."""
+def lists(
+    problem: Problem,
+    settings: Settings,
+    count: int,
+    rng: np.random.Generator | None = None,
+    margin: float = math.inf,
+) -> Answers:
+    """The `count` best codewords of each word, or with `rng` as many random ones.
+
+    Those that cost `margin` more than the best may be any codewords.
+    """
     grammar, memory = problem.grammar, settings.memory
-    answers, task = (
-        Answers(problem, 1 if rng else settings.threads, count),
-        Task(problem.count, settings.budget),
-    )
-    chart = ChartLists(grammar, memory, count, rng)
-    has_tree = not grammar.deferred or grammar.deferred.promising
-    has_chart = has_tree and chart.applies
-    if (
-        rng is None
-        and not (has_chart and grammar.operations <= _CHEAP_LIST)
-        and (search := general_search(grammar, memory))
-    ):
-        limits.require(
-            3 * count * (grammar.length + 64),
-            memory,
-            f"a list of {count} takes {{}} bytes a word",
-            "Ask for fewer.",
-        )
+    answers = Answers(problem, 1 if rng else settings.threads, count)
+    task, chart = Task(problem.count, settings.budget, margin=margin), ChartLists(grammar, memory, count, rng)
+    has_chart = _has_tree(grammar) and chart.applies
+    cheap = has_chart and grammar.operations <= _CHEAP_LIST
+    if search := None if rng or cheap else general_search(grammar, memory):
+        what = f"a list of {count} takes {{}} bytes a word"
+        limits.require(3 * count * (grammar.length + 64), memory, what, "Ask for fewer.")
         has_chart = has_chart and grammar.operations <= settings.budget
         patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
         if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
             answers.start_from(_best(problem, settings, keep_all=True))
-        answers.ask(
-            search.listing(count), task._replace(budget=patience, last=not has_chart, guessed=guessed)
-        )
+        last = not has_chart and margin == math.inf  # within a margin, only a proved list is of use
+        answers.ask(search.listing(count), task._replace(budget=patience, last=last, guessed=guessed))
     else:
         chart.require_fit()
-        has_tree = has_chart = True
-    if has_chart:
+    if has_chart or not search:
         answers.ask(chart, task)
-    summed = has_tree and problem.channel.has_probabilities
-    totals = _totals_if_any(problem, limits.BUDGET, memory) if summed else None
+    return answers
+
+
+def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
+    """Such lists, with posteriors where the sum is within reach."""
+    answers = lists(problem, settings, count, rng)
+    summed = (rng or _has_tree(problem.grammar)) and problem.channel.has_probabilities
+    totals = _totals_if_any(problem, limits.BUDGET, settings.memory) if summed else None
     return answers.result(totals and answers.posteriors(*totals))
+
+
+def _has_tree(grammar: Grammar) -> bool:
+    return not grammar.deferred or grammar.deferred.promising
 
 
 def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floats, Floats]:

@@ -75,7 +75,7 @@ class Grammar:
     frame: Frame | None = None  # where the code is the frames of one shift register
     offset: Bits | None = None  # what is added to every word of the generator
     origin: Origin | None = None
-    inner: Grammar | None = None  # a linear code that holds this one, and has a far smaller chart
+    inner: Grammar | None = None  # the code without its CRC; but for a coset's shift, it holds this one
     written: Callable[[], Grammar] | None = None  # makes the author's own rules, where others are parsed
     text: str | None = None  # a family's source, for when its instances are too many to write
     parts: Parts | None = None  # small codes that this one lies in

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from cfgcode.arrays import Bits, Floats, Ints, signs_of
+from cfgcode.arrays import Bits, Floats, Ints, bit_costs, signs_of
 
 if TYPE_CHECKING:
     from cfgcode.grammar.model import Grammar
@@ -58,6 +58,15 @@ class Origin:
 
     def narrowed(self, words: Bits) -> Bits:
         return np.asarray((words if self.in_order else words.take(self.sent, -1)) ^ self.inverted)
+
+    def unavoidable(self, llrs: Floats) -> Floats | float:
+        """What every codeword pays for some words because copies disagree, and `widened` leaves out."""
+        if not self.repeats:
+            return 0.0
+        costs = np.zeros((len(llrs), self.code.length, 2))
+        for bits in self._rounds:
+            costs[:, self.sent[bits]] += bit_costs(self._turned(llrs)[:, bits])
+        return np.asarray(costs.min(axis=2).sum(axis=1))
 
     def of_other_copies(self, llrs: Floats) -> Floats:
         """For each bit of some words, the LLR that the other copies give it.

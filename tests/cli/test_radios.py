@@ -112,7 +112,36 @@ def test_clean_words_of_another_code_get_a_note(caplog, sent_as, read_as, channe
     watch = MismatchWatch(code)
     watch.see(received, channel, cfgcode.decode(code, received, channel).codeword)
     watch.judge()
-    assert ("bit order" in caplog.text) == amiss
+    assert ("look clean" in caplog.text) == amiss
+
+
+@pytest.mark.parametrize(
+    ("turn", "said"),
+    [
+        (lambda words: words ^ 1, "when inverted"),
+        (lambda words: words.reshape(-1, 8)[:, ::-1].reshape(words.shape), "each byte is reversed"),
+        (lambda words: np.roll(words, 37), "start at bit 37"),
+    ],
+)
+def test_the_note_names_the_turn_that_fits(caplog, turn, said):
+    code, rng = cfgcode.load("adsb"), np.random.default_rng(0)
+    received = turn(cfgcode.BSC(0.002).transmit(code.encode(rng.integers(0, 2, (20, 88))), rng))
+    watch = MismatchWatch(code)
+    watch.see(received, cfgcode.channel("hard"), cfgcode.decode(code, received, "hard").codeword)
+    watch.judge()
+    assert said in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "flips", "words"), [("golay:24", 4, 1), ("golay:24", 4, 99), ("adsb", 9, 3)]
+)
+def test_damaged_words_in_the_right_format_get_no_such_note(caplog, name, flips, words):
+    code, rng = cfgcode.load(name), np.random.default_rng(0)
+    errors = rng.permuted(np.tile(np.arange(code.length) < flips, (words, 1)), axis=1)
+    received, watch = code.encode(rng.integers(0, 2, (words, code.dimension))) ^ errors, MismatchWatch(code)
+    watch.see(received, cfgcode.channel("hard"), cfgcode.decode(code, received, "hard").codeword)
+    watch.judge()
+    assert not caplog.text
 
 
 def test_a_noisy_word_alone_seldom_gets_that_note(caplog):
@@ -121,7 +150,7 @@ def test_a_noisy_word_alone_seldom_gets_that_note(caplog):
         watch = MismatchWatch(code)
         watch.see(received, channel, cfgcode.decode(code, received, channel).codeword)
         watch.judge()
-    assert caplog.text.count("bit order") <= 6
+    assert caplog.text.count("look clean") <= 2
 
 
 @pytest.mark.parametrize(
@@ -139,6 +168,16 @@ def test_values_on_another_scale_get_a_note(caplog, written, read, said):
     code, messages = cfgcode.load("pocsag"), np.random.default_rng(0).integers(0, 2, (50, 21))
     result = cfgcode.decode(code, cfgcode.channel(written).transmit(code.encode(messages), 0), read)
     assert said in caplog.text if said else not caplog.text and (result.message == messages).all()
+
+
+def test_every_batch_is_held_against_the_channel(caplog):
+    decoder, values = cfgcode.Decoder("pocsag", "awgn:sigma=0.4"), np.resize([1.0, -1, -1], (2, 32))
+    for scale in (1, 40, 40, 1, 40):
+        decoder.decode(scale * values)
+    assert caplog.text.count("scale=") == 2
+    for _ in range(2):
+        cfgcode.decode("pocsag", 40 * values, "awgn:sigma=0.4")
+    assert caplog.text.count("scale=") == 4
 
 
 def test_one_flip_in_every_hamming_word_is_no_mismatch(cli):

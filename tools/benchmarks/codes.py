@@ -63,7 +63,7 @@ def structured() -> str:
     return markdown(["code", "σ", *_COLUMNS], [afresh(_row, *case) for case in cases])
 
 
-def _reach(code: cfgcode.Grammar, ebn0: float) -> str:
+def reach_at(code: cfgcode.Grammar, ebn0: float) -> str:
     llrs, start = noisy_words(code, sigma_of(code, ebn0), 200)[1], time.perf_counter()
     proved = cfgcode.decode(code, llrs, budget=_REACH_BUDGET).exact.mean()
     return (
@@ -78,7 +78,7 @@ def reach() -> str:
     for code in codes:
         cfgcode.decode(code, noisy_words(code, 0.3, 200)[1])
     rows = [
-        [f"`{code.name}`", code.length - code.dimension, *(_reach(code, ebn0) for ebn0 in levels)]
+        [f"`{code.name}`", code.length - code.dimension, *(reach_at(code, ebn0) for ebn0 in levels)]
         for code in codes
     ]
     return markdown(["code", "n − k", *(f"{ebn0} dB" for ebn0 in levels)], rows)

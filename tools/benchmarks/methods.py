@@ -29,13 +29,14 @@ def _alone(kind: type[Method], code: cfgcode.Grammar, llrs: np.ndarray) -> float
 
 
 def methods() -> str:
-    kinds, rows = [*PARSES, *SEARCHES], []
+    kinds, rows = [kind for kind in (*PARSES, *SEARCHES) if kind.proves], []
     for name, sigma, count in [
         ("rm:2,5", 1.0, 50_000),
         ("rm:2,6", 1.0, 10_000),
         (K7, 0.7, 512),
         ("bch:63,45", 0.6, 1_024),
         (f"{K7}+crc:16,0x1021", 0.7, 256),
+        ("ccsds-ldpc:512,256", 0.65, 256),
         ("rm:3,7", 1.0, 256),
         ("rm:3,7,twist=cyclic", 0.8, 128),
     ]:

@@ -128,7 +128,7 @@ class PricedSearch(Method):
 
 def _graph_of(code: Grammar) -> Graph | None:
     """A bare matrix is looked into for sparse checks. A code that was made some other way has none."""
-    bare = code.deferred and code.assured_distance == 1 and not code.inner
+    bare = code.deferred and code.assured_distance == 1 and not (code.inner and not code.inner.deferred)
     if (
         not (code.parts or bare)
         or code.length > limits.MATRIX_SIDE

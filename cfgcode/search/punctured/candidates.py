@@ -64,6 +64,7 @@ def _same(work: Workspace, shelf: int, other: int) -> bool:
 def set_goal(work: Workspace) -> None:
     worst = work.costs[work.wanted - 1]
     work.goal = worst - 0.999 * work.spacing if work.spacing else worst * TIE
+    work.goal = min(work.goal, work.costs[0] + work.margin)
 
 
 @helper

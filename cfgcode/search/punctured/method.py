@@ -135,7 +135,7 @@ class PuncturedSearch(GeneralSearch):
             np.empty((rows, w.REPORT)),
         )
         budget, last = task.budget, task.last
-        work.has_start, work.guessed = start is not None, task.guessed
+        work.has_start, work.guessed, work.margin = start is not None, task.guessed, task.margin
         if start is not None:
             found.codewords[:: self._wanted] = start
         flat = found.codewords.ravel(), found.messages.ravel(), found.reports.ravel()

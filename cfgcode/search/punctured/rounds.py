@@ -173,7 +173,7 @@ def _plan_proof(work: Workspace) -> None:
 
 @inlined
 def _is_proved(work: Workspace) -> bool:
-    if work.wanted == 1 and work.distance > 1 and work.floor < work.goal:
+    if (work.wanted == 1 or work.margin < math.inf) and work.distance > 1 and work.floor < work.goal:
         if work.reweighted:
             _restore(work)
         work.floor = max(work.floor, min(distance_floor(work), work.goal))

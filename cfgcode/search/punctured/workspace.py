@@ -68,6 +68,7 @@ class Workspace(Struct):
     pattern: Int32s  # the slots of a candidate
     flipped: Int32s  # and its pivots
     spacing: float  # all costs are multiples of this; 0 if that is not known
+    margin: float  # no codeword is wanted that costs so much more than the best
     goal: float  # a codeword must cost less than this to be wanted
     floor: float  # every codeword that costs less than this has been met
 
@@ -116,7 +117,7 @@ class Workspace(Struct):
         }
         by_name = {name: size for names, size in sizes.items() for name in names.split()}
         self.fill_with_zeros(lambda name: by_name.get(name, self.padded + 2 * BINS))
-        self.wanted, self.chart_bytes = wanted, chart_bytes
+        self.wanted, self.chart_bytes, self.margin = wanted, chart_bytes, np.inf
 
 
 workspace_at = opener(Workspace)

@@ -1,0 +1,165 @@
+"""How far to trust an answer: max-log LLRs by search, ties, and the evidence for a frame."""
+
+import json
+
+import numpy as np
+import oracle
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import logsumexp
+
+import cfgcode
+from cfgcode.decoding import rivals, soft, ties
+from cfgcode.decoding.settings import Settings
+
+SETTINGS = Settings.of("auto", 1, None, 10**9, None)
+CODES = ["bch:15,7", "golay:23+shorten:4+invert:011", "hamming:7,4+select:0-6,2,2,5", "rm:1,4+puncture:3"]
+
+
+@pytest.fixture
+def by_search(monkeypatch):
+    monkeypatch.setattr(soft, "_by_search", lambda *_: True)
+    monkeypatch.setattr("cfgcode.decoding.solving._CHEAP_LIST", 0)
+    monkeypatch.setattr("cfgcode.decoding.solving._has_tree", lambda _: False)
+    monkeypatch.setattr(rivals, "_LONGEST_LIST", 20)
+
+
+def max_log(book, llrs, prior, bits, extrinsic):
+    """By enumeration. An extrinsic LLR is found with the bit's own input erased."""
+    messages, of_message = oracle.all_messages(book.code.dimension), bits == "message"
+    columns = []
+    for bit in range((prior if of_message else llrs).shape[1]):
+        values, known = llrs.copy(), prior.copy()
+        if extrinsic:
+            (known if of_message else values)[:, bit] = 0
+        scores = book.scores(values) - known @ messages.T
+        columns.append(oracle.marginal_llrs(scores, (messages if of_message else book.words), np.max)[:, bit])
+    return np.column_stack(columns)
+
+
+@pytest.mark.usefixtures("by_search")
+@pytest.mark.parametrize("name", CODES)
+@pytest.mark.parametrize("clip", [None, 0.5, 6])
+@pytest.mark.parametrize(("bits", "extrinsic"), [("code", False), ("code", True), ("message", True)])
+def test_searched_llrs_are_exact_up_to_the_clip(caplog, name, clip, bits, extrinsic):
+    book, rng = oracle.book(name), np.random.default_rng(0)
+    llrs = oracle.noisy_llrs(book.code, 1.0, 6)
+    llrs[0], llrs[1, :3], llrs[2, 1] = np.sign(llrs[0]), 0, np.inf
+    prior = rng.normal(0, 1, (6, book.code.dimension)) * (bits == "message" or clip == 6)
+    found = cfgcode.bit_llrs(
+        book.code,
+        llrs,
+        bits=bits,
+        prior=prior if prior.any() else None,
+        extrinsic=extrinsic,
+        max_log=True,
+        clip=clip,
+    )
+    wanted = max_log(book, llrs, prior, bits, extrinsic)
+    assert_allclose(found, wanted.clip(-clip, clip) if clip else wanted, atol=1e-9)
+    assert "not proved" not in caplog.text
+
+
+def test_a_code_with_no_chart_has_max_log_llrs(caplog):
+    code = cfgcode.load("ebch:128,64")
+    llrs = oracle.noisy_llrs(code, 0.85, 4)
+    found, listed = cfgcode.bit_llrs(code, llrs, max_log=True, clip=4), cfgcode.k_best(code, llrs, 40)
+    for row, values, words in zip(found, llrs, listed.codeword):
+        scores = -(words @ values)[None]
+        assert scores[0, 0] - scores[0, -1] > 4
+        assert_allclose(row, oracle.marginal_llrs(scores, words, np.max)[0].clip(-4, 4), atol=1e-9)
+    assert (np.abs(found) < 4).any()
+    assert "not proved" not in caplog.text
+
+
+def test_llrs_that_the_budget_leaves_unproved_are_told(caplog):
+    code = cfgcode.load("ebch:128,64")
+    found = cfgcode.bit_llrs(code, oracle.noisy_llrs(code, 1.2, 1), max_log=True, clip=20, budget=1000)
+    assert "1 of 1 words were not proved" in caplog.text
+    assert np.abs(found).max() <= 20
+
+
+def test_a_clip_bounds_sums_too_and_must_be_positive():
+    assert_array_equal(
+        cfgcode.bit_llrs("repetition:2", [[1.0, 2], [-1, 0.5]], clip=2), [[2, 2], [-0.5, -0.5]]
+    )
+    with pytest.raises(cfgcode.InputError, match="clip is the largest"):
+        cfgcode.bit_llrs("repetition:2", [1.0, 2], clip=0)
+
+
+@pytest.mark.parametrize("name", [*CODES, "nordstrom-robinson"])
+@pytest.mark.parametrize("channel", ["bsc:p=0.2", "bec:p=0.6", "bac:p01=0.1,p10=0.3", "llr"])
+@pytest.mark.parametrize("searched", [False, True])
+def test_ties_are_counted_as_by_enumeration(request, name, channel, searched):
+    book, rng = oracle.book(name), np.random.default_rng(1)
+    if searched and name in CODES:
+        request.getfixturevalue("by_search")
+    sent, channel = book.words[rng.integers(len(book.words), size=40)], cfgcode.channel(channel)
+    if channel.discrete:
+        received = channel.transmit(sent, rng)
+    else:
+        received = (1 - 2.0 * sent + rng.normal(size=sent.shape)) * (rng.random(sent.shape) < 0.4)
+    scores = book.scores(channel.llrs(received))
+    wanted = (scores > scores.max(axis=1, keepdims=True) - 1e-9).sum(axis=1)
+    result = cfgcode.decode(book.code, received, channel)
+    for most in (2, 4096):
+        counter = ties.Ties(book.code, channel, SETTINGS, most)
+        for _ in range(2):  # the second time from memory
+            counts = counter.counts(received, result.codeword, result.exact, result.operations)
+            assert_array_equal(counts, wanted.clip(max=most))
+
+
+def test_the_command_tells_of_ties(cli):
+    done = cli("decode", "golay:24", "--json", stdin=f"{7:024b}\n{15:024b}\n")
+    assert [json.loads(line)["tie"] for line in done.stdout.splitlines()] == [False, True]
+    assert "1 of 2 words are a tie" in done.stderr
+    assert "word 2 has 6)" in done.stderr
+    assert "clean" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "unchecked"),
+    [
+        ("hamming:7,4", None),
+        ("hamming:7,4+select:0-6,2,2", None),
+        ("conv:7,5,bits=8+crc:3,0x3,xorout=0x5", "conv:7,5,bits=8"),
+        (
+            "conv:7,5,bits=6+invert:001+crc:3,0x3+select:0-15,3,4",
+            "conv:7,5,bits=6+invert:001+select:0-15,3,4",
+        ),
+    ],
+)
+def test_evidence_is_the_ratio_of_mean_likelihoods(name, unchecked):
+    def mean(book):
+        return logsumexp(book.scores(llrs), axis=1) - np.log(len(book.words))
+
+    book = oracle.book(name)
+    llrs = np.vstack(
+        [oracle.noisy_llrs(book.code, 0.7, 5), np.random.default_rng(0).normal(0, 3, (5, book.code.length))]
+    )
+    rival = np.log((1 + np.exp(-np.abs(llrs))) / 2).sum(axis=1)
+    rival = np.maximum(rival, mean(oracle.book(unchecked))) if unchecked else rival
+    assert_allclose(cfgcode.decode(book.code, llrs, detect=True).evidence, mean(book) - rival, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["lte-downlink:144,27,mask={}", "nr-downlink:216,40,rnti={}"])
+def test_frames_under_another_mask_are_told_from_our_own(name):
+    own, other = (cfgcode.load(name.format(mask)) for mask in (0x4601, 0x4600))
+    channel, rng = cfgcode.channel("awgn:ebn0=5", own), np.random.default_rng(0)
+    messages = rng.integers(0, 2, (10, own.dimension))
+    frames = [channel.transmit(code.encode(messages), rng) for code in (own, other)]
+    found = cfgcode.decode(
+        own, [*frames, rng.normal(0, channel.deviation, frames[0].shape)], channel, detect=True, budget=10**8
+    )
+    assert_array_equal(found.evidence > 0, np.repeat([[True], [False], [False]], 10, axis=1))
+
+
+def test_the_command_prints_evidence_and_clipped_llrs(cli):
+    clean, noise = "9 " * 24, "1 -1 1 1 -2 1 1 1 " * 2 + "-9 9 9 9 " * 2
+    lines = cli("decode", "golay:24", "--detect", stdin=f"{clean}\n{noise}\n").stdout.splitlines()
+    assert [float(line.split()[1]) > 0 for line in lines] == [True, False]
+    assert (
+        cli("decode", "golay:24", "--soft", "--max-log", "--clip", 8, stdin=clean).stdout.split()
+        == ["8.0"] * 24
+    )
+    assert "no error rate" in cli("decode", "golay:24", "--detect", stdin="0" * 24, status=2).stderr
