@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 # Lin and Costello's primitive polynomials, by degree; MATLAB's defaults are the same.
 STANDARD_PRIMITIVE = dict(enumerate((7, 11, 19, 37, 67, 137, 285, 529, 1033, 2053, 4179, 8219), 2))
+LARGEST_DEGREE = 16  # so that an element fits in two bytes
 
 
 def powers(polynomial: int) -> list[int]:

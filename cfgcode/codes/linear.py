@@ -17,6 +17,7 @@ from cfgcode.codes.ordering import candidate_orders
 from cfgcode.codes.reed_muller import reed_muller
 from cfgcode.codes.trees import Layout, cheapest_layout
 from cfgcode.errors import InputError
+from cfgcode.grammar.algebra import Algebra
 from cfgcode.grammar.linearity import is_linear, matrix_form
 from cfgcode.grammar.model import Deferred, Grammar
 from cfgcode.grammar.origins import Origin
@@ -105,11 +106,16 @@ def as_length(length: int, least: int = 1) -> int:
 
 
 def named(
-    generator: Bits, name: str, distance: int = 1, offset: Bits | None = None, parts: Parts | None = None
+    generator: Bits,
+    name: str,
+    distance: int = 1,
+    offset: Bits | None = None,
+    parts: Parts | None = None,
+    algebra: Algebra | None = None,
 ) -> Grammar:
     """The code of a matrix that is known to be sound. Its distance is at least the one given."""
     code = compile_linear(generator, reorder=True, parts=parts)
-    code = attrs.evolve(code, name=name, designed_distance=distance)
+    code = attrs.evolve(code, name=name, designed_distance=distance, algebra=algebra)
     return code if offset is None else shifted(code, offset)
 
 
@@ -131,6 +137,7 @@ def shifted(code: Grammar, word: Bits) -> Grammar:
         proved_distance=code.proved_distance,
         designed_distance=code.designed_distance,
         parts=code.parts,
+        algebra=code.algebra,
     )
 
 

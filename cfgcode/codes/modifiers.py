@@ -66,8 +66,9 @@ def extend(code: Grammar) -> Grammar:
     """Append a bit that makes every word's weight even."""
     name, distance = f"{_checked(code).name}+extend", code.assured_distance + code.assured_distance % 2
     if matrices := _linear(code):
-        parts = code.parts and code.parts.extended()
-        return named(with_parity(matrices.generator), name, distance, with_parity(matrices.offset), parts)
+        parts, algebra = code.parts and code.parts.extended(), code.algebra and code.algebra.extended()
+        generator, offset = with_parity(matrices.generator), with_parity(matrices.offset)
+        return named(generator, name, distance, offset, parts, algebra)
     return _listed(with_parity(_words(code)), name)
 
 
@@ -78,18 +79,25 @@ def shorten(code: Grammar, bits: int) -> Grammar:
     if matrices := _linear(code):
         varying = np.flatnonzero(matrices.generator[bits:].any(axis=0))
         parts = code.parts and code.parts.shortened(varying)
-        return named(
-            matrices.generator[bits:, varying], name, code.assured_distance, matrices.offset[varying], parts
-        )
+        algebra = code.algebra and code.algebra.shortened(varying)
+        generator, offset = matrices.generator[bits:].take(varying, axis=1), matrices.offset[varying]
+        return named(generator, name, code.assured_distance, offset, parts, algebra)
     words = _words(code)[: 1 << left]
     return _listed(words[:, (words != words[0]).any(axis=0)], name)
 
 
 def with_crc(
-    code: Grammar, width: int, polynomial: int, *, init: int = 0, xorout: int = 0, reflect: bool | str = False
+    code: Grammar,
+    width: int,
+    polynomial: int,
+    *,
+    init: int = 0,
+    xorout: int = 0,
+    reflect: bool | str = False,
+    endian: str = "big",
 ) -> Grammar:
     """Make the last message bits a CRC of the others, as in `crc`. The two codes are decoded as one."""
-    check = Crc.of(width, polynomial, init, xorout, reflect)
+    check = Crc.of(width, polynomial, init, xorout, reflect, endian)
     name, left = f"{_checked(code).name}+{check.name()}", _left_after(check.width, code)
     matrices = _linear(code)
     words = None if matrices else _words(code)
@@ -99,9 +107,9 @@ def with_crc(
             words[gf2.images(gf2.pack(checked[::-1, ::-1]), *gf2.pack(constant[None, ::-1]))], name
         )
     offset = code.encode(constant)
-    outer = named(
-        code.encode(checked) ^ code.encode(0 * constant), name, code.assured_distance, parts=code.parts
-    )
+    generator = code.encode(checked) ^ code.encode(0 * constant)
+    algebra = code.algebra and code.algebra.of_subcode()
+    outer = named(generator, name, code.assured_distance, None, code.parts, algebra)
     return shifted(attrs.evolve(outer, inner=code), offset)
 
 

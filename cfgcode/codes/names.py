@@ -45,10 +45,10 @@ def _octal(text: str) -> int:
     return int(text, 8 if text.isdigit() else 0)
 
 
-def _bch(extended: bool, length: int, dimension: int, **options: str) -> Grammar:
-    if length % 2 == extended:
-        raise InputError("bch has length 2^m − 1, and ebch has length 2^m.")
-    return bch(length, dimension, **options)
+def _bch(extended: bool, length: int, dimension: int, **options: Any) -> Grammar:
+    if "field" not in options and not extended and length.bit_count() == 1:
+        raise InputError("the code of length 2^m is ebch. For a shortened BCH code so long, give its field.")
+    return bch(length, dimension, extended=extended, **options)
 
 
 def _convolutional(*values: str, feedback: Any = None, constraint: Any = None, **options: Any) -> Grammar:
@@ -64,7 +64,8 @@ _Options = dict[str, Callable[[str], object]]
 _N, _NK = (whole,), (whole, whole)
 _ORDER = {"order": str}
 _POSITIONS: _Options = {"positions": lambda text: read_positions(text.split("/"))}
-_CRC: _Options = {"init": _polynomial, "xorout": _polynomial, "reflect": str}
+_CRC: _Options = {"init": _polynomial, "xorout": _polynomial, "reflect": str, "endian": str}
+_BCH: _Options = {"field": _polynomial, "order": str}
 _FRAMES: _Options = {
     "bits": whole,
     "end": str,
@@ -85,8 +86,8 @@ KINDS: dict[str, Kind[Grammar]] = {
     "repetition": Kind(repetition, "repetition:5", "one bit, repeated", _N),
     "hamming": Kind(hamming, "hamming:7,4", "Hamming, or extended Hamming", _NK, _ORDER),
     "golay": Kind(golay, "golay:24", "Golay, of length 23 or 24", _N, _ORDER),
-    "bch": Kind(partial(_bch, False), "bch:63,45", "primitive narrow-sense BCH", _NK, _ORDER),
-    "ebch": Kind(partial(_bch, True), "ebch:128,64", "extended BCH", _NK, _ORDER),
+    "bch": Kind(partial(_bch, False), "bch:63,45", "narrow-sense BCH, whole or shortened", _NK, _BCH),
+    "ebch": Kind(partial(_bch, True), "ebch:128,64", "extended BCH", _NK, _BCH),
     "cyclic": Kind(cyclic, "cyclic:31,21,0x769", "the multiples of a polynomial", (*_NK, _polynomial)),
     "crc": Kind(
         crc,
@@ -100,9 +101,9 @@ KINDS: dict[str, Kind[Grammar]] = {
     "rs": Kind(
         reed_solomon,
         "rs:15,9",
-        "the binary image of Reed–Solomon",
+        "the binary image of Reed–Solomon, whole or shortened",
         _NK,
-        {"first": whole, "field": _polynomial},
+        {"first": whole, "field": _polynomial, "step": whole},
     ),
     "conv": Kind(
         _convolutional,

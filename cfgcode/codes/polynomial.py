@@ -55,10 +55,17 @@ class Crc(NamedTuple):
     init: int
     xorout: int
     reflect: str
+    endian: str  # whether the check's top byte is sent first, or its low byte
 
     @classmethod
     def of(
-        cls, width: int, polynomial: int, init: int = 0, xorout: int = 0, reflect: bool | str = False
+        cls,
+        width: int,
+        polynomial: int,
+        init: int = 0,
+        xorout: int = 0,
+        reflect: bool | str = False,
+        endian: str = "big",
     ) -> "Crc":
         width, polynomial = as_length(as_count(width, "the width")), as_count(polynomial, "the polynomial")
         init, xorout = as_count(init, "init", 0), as_count(xorout, "xorout", 0)
@@ -77,13 +84,18 @@ class Crc(NamedTuple):
         reflect = {"1": "true", "0": "false"}.get(str(reflect), str(reflect).lower())
         if reflect not in _REFLECTIONS:
             raise InputError(f"reflect is true, false, in or out; not {reflect!r}.")
-        return cls(width, polynomial | 1 << width, init, xorout, reflect)
+        if (endian := str(endian).lower()) not in ("big", "little"):
+            raise InputError(f"endian is big, or little for a CRC whose low byte is first; not {endian!r}.")
+        if endian == "little" and width % 8:
+            raise InputError(f"endian=little turns whole bytes, but the CRC has {width} bits. Leave it out.")
+        return cls(width, polynomial | 1 << width, init, xorout, reflect, endian)
 
     def name(self, *more: str) -> str:
         options = [
             f"{key}={value:#x}" for key, value in (("init", self.init), ("xorout", self.xorout)) if value
         ]
         options += [f"reflect={self.reflect}"] * (self.reflect != "false")
+        options += ["endian=little"] * (self.endian == "little")
         return ",".join([f"crc:{self.width}", f"{self.polynomial ^ 1 << self.width:#x}", *more, *options])
 
     def matrices(self, bits: int) -> tuple[Bits, Bits]:
@@ -96,7 +108,10 @@ class Crc(NamedTuple):
             raise InputError(f"a reflected CRC takes whole bytes, but the message has {bits} bits.")
         checks = checks[np.arange(bits) ^ 7] if reflect_in else checks
         checks, start = (checks[:, ::-1], start[::-1]) if reflect_out else (checks, start)
-        return np.hstack([np.eye(bits, dtype=np.uint8), checks]), np.pad(start ^ end, (bits, 0))
+        sent = np.arange(self.width)
+        sent = sent.reshape(-1, 8)[::-1].ravel() if self.endian == "little" else sent
+        generator = np.hstack([np.eye(bits, dtype=np.uint8), checks.take(sent, axis=1)])
+        return generator, np.pad((start ^ end)[sent], (bits, 0))
 
 
 def as_mask(value: int, what: str) -> int:
@@ -107,17 +122,24 @@ def as_mask(value: int, what: str) -> int:
 
 
 def crc(
-    width: int, polynomial: int, bits: int, *, init: int = 0, xorout: int = 0, reflect: bool | str = False
+    width: int,
+    polynomial: int,
+    bits: int,
+    *,
+    init: int = 0,
+    xorout: int = 0,
+    reflect: bool | str = False,
+    endian: str = "big",
 ) -> Grammar:
     """Messages of so many `bits`, each followed by its CRC. The polynomial's top bit may be left out.
 
     Bytes, and the CRC as one number, go top bit first. `reflect` is the catalogue's refin and refout, or
-    one of them as "in" or "out".
+    one of them as "in" or "out". With `endian="little"` the CRC's low byte is sent first.
 
     >>> crc(4, 0x3, bits=4, xorout=0xF).encode([0, 0, 0, 1])
     array([0, 0, 0, 1, 1, 1, 0, 0], dtype=uint8)
     """
-    check, bits = Crc.of(width, polynomial, init, xorout, reflect), as_count(bits, "bits")
+    check, bits = Crc.of(width, polynomial, init, xorout, reflect, endian), as_count(bits, "bits")
     as_length(bits + check.width)
     generator, offset = check.matrices(bits)
     return named(generator, check.name(f"bits={bits}"), 2, offset)

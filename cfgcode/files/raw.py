@@ -20,6 +20,8 @@ NUMBERS = {"int8": "i1", "uint8": "u1", "int16": "<i2", "float32": "<f4", "compl
 PACKED, BITSTREAM = "packed", "bitstream"  # each word starts a new byte, or follows the last at once
 
 _NOT_DIGITS = re.compile(r"0x|[\s,;*_\"']|#.*", re.IGNORECASE)
+_BITS_OF_DIGIT = str.maketrans({f"{digit:x}": f"{digit:04b}" for digit in range(16)} | {"?": "????"})
+_VALUE_OF_BIT = {"0": 0.0, "1": 1.0, "?": math.nan}
 
 
 def _chunks(path: PathLike | None, most: int) -> Iterator[bytes]:
@@ -63,13 +65,13 @@ def _without_padding(rows: Bits, length: int, place: str, done: int) -> Bits:
 
 
 def hex_words(lines: Iterable[str], place: str, length: int | None) -> Iterator[tuple[int, list[float]]]:
-    """Each line's number and bits. Zeros fill its last digit, or its last byte."""
+    """Each line's number and bits. Zeros fill its last digit, or its last byte. '?' erases a digit."""
     if length and length % 4:
         logger.info("%s: a word is the first %d bits of its line, and zeros follow.", place, length)
     for number, line in enumerate(lines, 1):
         if not (digits := _NOT_DIGITS.sub("", line)):
             continue
-        if stray := re.search("[^0-9a-fA-F]", digits):
+        if stray := re.search("[^0-9a-fA-F?]", digits):
             raise InputError(
                 f"{place}:{number}: {stray[0]!r} is no hexadecimal digit. A comment starts with '#'."
             )
@@ -77,11 +79,11 @@ def hex_words(lines: Iterable[str], place: str, length: int | None) -> Iterator[
         if len(digits) not in (wanted := math.ceil(length / 4), wanted + wanted % 2):
             message = f"expected {wanted} hexadecimal digits for {length} bits, but found {len(digits)}."
             raise InputError(f"{place}:{number}: {message} Check the code, and keep leading zeros.")
-        bits = f"{int(digits, 16):0{4 * len(digits)}b}"
+        bits = digits.lower().translate(_BITS_OF_DIGIT)
         if "1" in bits[length:]:
             message = f"the bits after the first {length} are not zeros."
             raise InputError(f"{place}:{number}: {message} Shift the word to the left, so that zeros end it.")
-        yield number, list(map(float, bits[:length]))
+        yield number, list(map(_VALUE_OF_BIT.__getitem__, bits[:length]))
 
 
 def as_hex(words: Bits) -> list[str]:

@@ -13,6 +13,7 @@ from cfgcode.grammar.counting import counts
 from cfgcode.grammar.derivations import Derivations
 
 _LONGEST_INVERTED = 256  # longer words give up their messages faster through their choices
+_LEAST_COPIED = 256  # so many message bits are copied faster than they are multiplied by the identity
 
 
 class Messages(ABC):
@@ -34,8 +35,11 @@ class MatrixMessages(Messages):
     reads_choices = False
 
     def __init__(self, generator: Bits, offset: Bits | None) -> None:
-        self._forward = gf2.Multiplier(generator)
         self._offset = offset if offset is not None and offset.any() else None
+        front = generator[:, : len(generator)]
+        systematic = len(front) >= _LEAST_COPIED and np.count_nonzero(front) == np.trace(front) == len(front)
+        self._copied = len(front) if systematic else 0
+        self._forward = gf2.Multiplier(generator[:, self._copied :])
 
     @cached_property
     def _backward(self) -> gf2.Multiplier:
@@ -44,10 +48,13 @@ class MatrixMessages(Messages):
         return gf2.Multiplier(gf2.unpack(inverse, dimension))
 
     def encode(self, messages: Bits) -> Bits:
-        return self._shifted(self._forward(messages))
+        product = self._forward(messages)
+        return self._shifted(np.hstack([messages, product]) if self._copied else product)
 
     def recover(self, codewords: Bits, choices: Ints | None = None) -> tuple[Bits, Flags]:
-        return self._backward(self._shifted(codewords)), np.ones(len(codewords), bool)
+        words = self._shifted(codewords)
+        messages = words[:, : self._copied].copy() if self._copied else self._backward(words)
+        return messages, np.ones(len(codewords), bool)
 
     def _shifted(self, words: Bits) -> Bits:
         return words if self._offset is None else words ^ self._offset

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from cfgcode.arrays import Bits, Ints, as_bits, as_rows
 from cfgcode.errors import InputError
+from cfgcode.grammar.algebra import Algebra
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
 from cfgcode.grammar.frames import Frame
@@ -79,6 +80,7 @@ class Grammar:
     written: Callable[[], Grammar] | None = None  # makes the author's own rules, where others are parsed
     text: str | None = None  # a family's source, for when its instances are too many to write
     parts: Parts | None = None  # small codes that this one lies in
+    algebra: Algebra | None = None  # where the generator's words are those of a BCH or Reed–Solomon code
 
     def __repr__(self) -> str:
         return f"<Grammar {self.name}: length {self.length}, dimension {self.dimension}>"
