@@ -86,6 +86,18 @@ class Method(ABC):
         return None
 
 
+class DirectMethod(Method):
+    """A method whose work is small and fixed, so it needs no budget. It proves some words, and guesses others.
+
+    No word is given up before it has been through this method.
+    """
+
+    @property
+    @abstractmethod
+    def leads(self) -> bool:
+        """Whether it takes the words first. If not, it takes only those that the other methods leave."""
+
+
 class GeneralSearch(Method):
     """A search that needs no structure in a linear code, and so is what is left when the others fail."""
 

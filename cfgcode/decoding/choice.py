@@ -4,7 +4,7 @@ The methods that apply to a code make a *ladder*: the searches in their stated o
 parse. Each search gets about 40% of the time that the methods below it would take on a hard word. It then
 hands down the words that it has not proved, each with its best codeword and its bound, and the next method
 starts from those. Where no parse fits in the memory and the budget, a general search ends the ladder, with
-what budget is left.
+what budget is left. A direct method stands outside the ladder, before it or after it.
 """
 
 import math
@@ -17,9 +17,9 @@ from cfgcode.arrays import Floats
 from cfgcode.chart import lowering
 from cfgcode.chart.running import require_fit
 from cfgcode.codes.linear import quickest_tree
-from cfgcode.decoding.methods import PARSES, SEARCHES
+from cfgcode.decoding.methods import DIRECT, PARSES, SEARCHES
 from cfgcode.grammar.model import Grammar
-from cfgcode.method import GeneralSearch, Method, Task
+from cfgcode.method import DirectMethod, GeneralSearch, Method, Task
 
 TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, lest a hopeless search take all
 _NEGLIGIBLE = 50_000  # nanoseconds; no search of a batch takes less, and each has kernels to compile
@@ -80,6 +80,11 @@ def next_step(grammar: Grammar, batch: Batch) -> Step | None:
 def general_search(grammar: Grammar, memory: int) -> GeneralSearch | None:
     searches = (grammar.derived(kind, memory) for kind in SEARCHES if issubclass(kind, GeneralSearch))
     return next((search for search in searches if search.applies), None)
+
+
+def direct_method(grammar: Grammar, memory: int) -> DirectMethod | None:
+    methods = (grammar.derived(kind, memory) for kind in DIRECT)
+    return next((method for method in methods if method.applies), None)
 
 
 def has_textbook_decoder(grammar: Grammar, memory: int) -> bool:

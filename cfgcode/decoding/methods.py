@@ -2,7 +2,8 @@
 
 from cfgcode.chart.full import FullParse
 from cfgcode.chart.screening import ScreenedParse
-from cfgcode.method import Method
+from cfgcode.method import DirectMethod, Method
+from cfgcode.search.algebraic.method import AlgebraicDecoder
 from cfgcode.search.beams.method import BeamSearch
 from cfgcode.search.blocks.method import BlockSearch
 from cfgcode.search.priced.method import PricedSearch
@@ -16,3 +17,6 @@ PARSES: list[type[Method]] = [FullParse, ScreenedParse, Viterbi]
 
 # A search is quick on easy words, and may give up on hard ones. They are tried in this order.
 SEARCHES: list[type[Method]] = [PuncturedSearch, ListDecoder, PricedSearch, Sieve, BlockSearch, BeamSearch]
+
+# A direct method needs no budget, and comes before or after all the others. The first that applies is used.
+DIRECT: list[type[DirectMethod]] = [AlgebraicDecoder]

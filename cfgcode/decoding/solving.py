@@ -1,7 +1,8 @@
 """Taking a problem through its methods. Importing this loads numba."""
 
 import contextlib
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +11,15 @@ from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
 from cfgcode.decoding.answers import Answers
-from cfgcode.decoding.choice import TRIED, Batch, Step, general_search, has_textbook_decoder, next_step
+from cfgcode.decoding.choice import (
+    TRIED,
+    Batch,
+    Step,
+    direct_method,
+    general_search,
+    has_textbook_decoder,
+    next_step,
+)
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
@@ -36,8 +45,23 @@ def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     if origin := code.origin:
         inner = shortcut(origin.code, settings)
         return inner and partial(_through, origin, inner)
+    direct = code.derived(direct_method, settings.memory) if settings.method != "cky" else None
+    if not direct or not direct.leads:
+        return _ladder_shortcut(code, settings)
+    # Planning the ladder of a long code is slow, so it waits for a word that needs it.
+    first = direct.shortcut(Task(1, 0, last=False))
+    return first and partial(_in_turn, first, cache(partial(_ladder_shortcut, code, settings)))
+
+
+def _ladder_shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     step = _step_alone(code, settings)
     return code.derived(_shortcut_of, step) if step else None
+
+
+def _in_turn(
+    first: Shortcut, second: Callable[[], Shortcut | None], llrs: Floats
+) -> tuple[Bits, Bits, float, float] | None:
+    return first(llrs) or (decode(llrs) if (decode := second()) else None)
 
 
 def _shortcut_of(code: Grammar, step: Step) -> Shortcut | None:
@@ -54,12 +78,19 @@ def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits
 
 
 def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
+    direct = grammar.derived(direct_method, batch.memory) if batch.name != "cky" else None
+    if direct and direct.leads:
+        answers.ask(direct, Task(answers.waiting, 0, last=False))
+        if not answers.waiting:
+            return
     while (answers.waiting or not batch.taken) and (
         step := grammar.derived(next_step, batch._replace(words=_roughly(answers.waiting)))
     ):
         if not step.rival or step.pays(answers.first_waiting(TRIED)):
             answers.ask(step.method, step.task)
         batch = batch._replace(taken=(*batch.taken, step))
+    if direct and not direct.leads and answers.waiting:
+        answers.ask(direct, Task(answers.waiting, 0))
 
 
 def _best(
@@ -117,8 +148,13 @@ def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Gene
         )
         has_chart = has_chart and grammar.operations <= settings.budget
         patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
+        direct = direct_method(grammar, memory)
         if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
             answers.start_from(_best(problem, settings, keep_all=True))
+        elif direct and (direct.leads or settings.budget < limits.BUDGET):
+            guesses = Answers(problem, settings.threads, keep_all=True)
+            guesses.ask(direct, task)
+            answers.start_from(guesses)
         answers.ask(
             search.listing(count), task._replace(budget=patience, last=not has_chart, guessed=guessed)
         )

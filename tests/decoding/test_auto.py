@@ -61,6 +61,7 @@ def test_every_method_is_reached_by_some_code(asked):
         ("rm:2,6", 3, 4096),
         ("conv:171,133,bits=200", 0.7, 32),
         ("bch:63,45", 0.6, 8),
+        ("bch:511,466", 0.3, 2),
         ("polar:512,256", 0.7, 2),
         ("conv:171,133,bits=500+crc:16,0x1021", 0.7, 2),
         ("rm:3,7", 1.2, 8),
@@ -68,7 +69,7 @@ def test_every_method_is_reached_by_some_code(asked):
     ]:
         code = cfgcode.load(name)
         assert cfgcode.decode(code, oracle.noisy_llrs(code, sigma, count)).exact.all()
-    assert set(asked) == {*methods.PARSES, *methods.SEARCHES}
+    assert set(asked) == {*methods.PARSES, *methods.SEARCHES, *methods.DIRECT}
 
 
 def test_a_method_that_is_added_to_the_list_is_used_and_the_next_starts_from_its_word(asked):
@@ -93,11 +94,11 @@ def test_a_method_that_is_added_to_the_list_is_used_and_the_next_starts_from_its
         result = cfgcode.decode(code, llrs, budget=100)
     finally:
         methods.SEARCHES.remove(Genie)
-    assert asked == [Genie, PuncturedSearch]
+    assert asked == [*methods.DIRECT, Genie, PuncturedSearch]
     assert (oracle.discrepancy(llrs, result.codeword) <= oracle.discrepancy(llrs, sent)).all()
 
 
-@pytest.mark.parametrize("name", ["ccsds-ldpc:128,64", "polar:128,64", "nr-uplink:108,20"])
+@pytest.mark.parametrize("name", ["ccsds-ldpc:128,64", "polar:128,64", "nr-uplink:108,20", "ebch:128,64"])
 def test_short_codes_stay_with_the_punctured_search(name, asked):
     code = cfgcode.load(name)
     assert cfgcode.decode(code, oracle.noisy_llrs(code, 0.8, 64)).exact.all()

@@ -9,16 +9,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cfgcode
 from cfgcode import limits
-from cfgcode.decoding.methods import PARSES, SEARCHES
+from cfgcode.decoding.methods import DIRECT, PARSES, SEARCHES
 from cfgcode.method import Task
 from cfgcode.search.published.method import CoarseToFine
 
-METHODS = [*PARSES, *SEARCHES, CoarseToFine]
+METHODS = [*PARSES, *SEARCHES, *DIRECT, CoarseToFine]
 LISTED = [*oracle.NAMED, "rm:2,5,twist=cyclic,thin=2", "conv:171,133,bits=9", "golay", "plain 3", "matrix 5"]
 TOO_MANY_TO_LIST = ["rm:2,7", "rm:2,7,coset=987654321"]
 TOO_MANY_TO_LIST += ["conv:7,5,bits=56+crc:4,0x3", "conv:13,17,bits=54+crc:5,0x5"]
 TOO_MANY_TO_LIST += ["polar:32,12", "pac:32,10"]
-LISTED += ["polar:256,9", "polar:256,12+crc:3,0x3"]
+LISTED += ["polar:256,9", "polar:256,12+crc:3,0x3", "ebch:16,7", "rs:7,3"]
 
 
 @cache
@@ -51,7 +51,8 @@ def test_a_method_gives_real_words_true_gaps_and_the_same_in_any_company(kind, b
             (cost,), (gap,) = found.costs, np.ravel(found.gaps)
             assert_allclose(cost, oracle.discrepancy(word, found.leaves[0]), rtol=1e-11, err_msg=name)
             assert gap == np.inf or cost <= (least[index] + gap) * (1 + 1e-11), name
-            assert gap == 0 or (budget < limits.BUDGET and kind not in PARSES) or not kind.proves, name
+            may_stop = (budget < limits.BUDGET and kind not in PARSES) or kind in DIRECT or not kind.proves
+            assert gap == 0 or may_stop, name
             messages, mapped = code.messages.recover(found.leaves, found.choices)
             messages = messages if found.messages is None else found.messages
             assert_array_equal(code.encode(messages)[mapped], found.leaves[mapped], name)
