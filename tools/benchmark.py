@@ -5,6 +5,7 @@ Times are medians of three or more, on one thread unless said. What is compared 
 
 import sys
 
+from benchmarks.algebra import algebra
 from benchmarks.codes import linear, reach, structured
 from benchmarks.comparisons import peers, soft
 from benchmarks.methods import auto, methods, parse
@@ -12,7 +13,7 @@ from benchmarks.processes import scaling, start
 
 SECTIONS = {
     each.__name__: each
-    for each in (linear, structured, reach, peers, methods, auto, parse, soft, scaling, start)
+    for each in (linear, structured, reach, peers, algebra, methods, auto, parse, soft, scaling, start)
 }
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cfgcode.arrays import Bits, Floats
 from cfgcode.channels.base import ERASURE, Memoryless, cost_of, deviation, number, probability, sign_field
@@ -104,6 +104,12 @@ class Probability(_Reading):
 
 class _OfBits(Memoryless):
     discrete = erasures = True
+
+    def llrs(self, received: ArrayLike) -> Floats:
+        """Bytes need only one check, where the usual ones would take longer than decoding a long word."""
+        if type(received) is np.ndarray and received.dtype == np.uint8 and received.max(initial=0) <= ERASURE:
+            return self._llrs(received)
+        return super().llrs(received)
 
     def _flips(self) -> tuple[float, float]:
         """The probabilities that a 0, and a 1, is received as the other."""

@@ -14,6 +14,7 @@ import cfgcode
 from cfgcode.arrays import Floats
 from cfgcode.cli import options, printing, results
 from cfgcode.cli.mismatch import MismatchWatch
+from cfgcode.cli.radius import RadiusWatch
 from cfgcode.cli.receiving import received_words
 from cfgcode.cli.syndromes import checks_in, flip_chances
 from cfgcode.errors import InputError
@@ -148,6 +149,7 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
     code = cfgcode.load(asked.code, matrix=asked.matrix)
     settings = asked.method, asked.threads, asked.budget, asked.memory
     decoder_for, watch = cache(lambda seen: cfgcode.Decoder(code, seen, *settings)), MismatchWatch(code)
+    radius = RadiusWatch(code, bool(asked.channel))
     if (asked.posterior or asked.posterior_bounds) and not asked.channel and "int" in asked.file.form:
         logger.warning(_UNSCALED)
     step = max(1, _LIST_VALUES // (code.length * (asked.listed or 1)))
@@ -163,12 +165,14 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
             elif asked.json or not asked.soft:
                 result = decoder.decode(received, asked.posterior)
                 watch.see(received, seen, result.codeword)
+                radius.see(received, seen, result)
             if asked.posterior_bounds:
                 extras["posterior_bounds"] = np.column_stack(
                     decoder.posterior_bounds(received, asked.tolerance)
                 )
             yield _Answer(result, extras)
     watch.judge()
+    radius.report()
 
 
 def _corrections(asked: _Request) -> Iterator[_Answer]:

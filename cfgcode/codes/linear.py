@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import accumulate, islice
-from math import comb
+from math import comb, log2
 from typing import TypeAlias
 
 import attrs
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cfgcode import gf2, limits
 from cfgcode.arrays import Bits, Ints, as_count, as_matrix
 from cfgcode.codes.minimal import minimal_nodes
-from cfgcode.codes.ordering import candidate_orders
+from cfgcode.codes.ordering import LONGEST_REORDERED, candidate_orders
 from cfgcode.codes.reed_muller import reed_muller
 from cfgcode.codes.trees import Layout, cheapest_layout
 from cfgcode.errors import InputError
@@ -85,15 +85,17 @@ def compile_linear(
     reorder: bool = False,
     offset: Bits | None = None,
     parts: Parts | None = None,
+    algebra: Algebra | None = None,
 ) -> Grammar:
     """The grammar of independent rows, with its leaves in `order` unless `reorder` finds a better."""
     dimension, length = generator.shape
     code = Grammar(
-        _TreeSearch(generator, order, reorder, parts),
+        _TreeSearch(generator, order, reorder, parts, algebra is not None),
         f"linear({length},{dimension})",
         None,
         generator,
         parts=parts,
+        algebra=algebra,
     )
     return code if offset is None else shifted(code, offset)
 
@@ -114,8 +116,8 @@ def named(
     algebra: Algebra | None = None,
 ) -> Grammar:
     """The code of a matrix that is known to be sound. Its distance is at least the one given."""
-    code = compile_linear(generator, reorder=True, parts=parts)
-    code = attrs.evolve(code, name=name, designed_distance=distance, algebra=algebra)
+    code = compile_linear(generator, reorder=True, parts=parts, algebra=algebra)
+    code = attrs.evolve(code, name=name, designed_distance=distance)
     return code if offset is None else shifted(code, offset)
 
 
@@ -179,11 +181,14 @@ class _TreeSearch(Deferred):
     order: Order | None
     reorder: bool
     parts: Parts | None
+    cyclic: bool  # or shortened from such a code, so that in its own order it has as many states as any has
 
     @cached_property
     def _tangled(self) -> bool:
-        """Whether the parts show that no small tree is likely. To make sure could take a minute."""
+        """Whether its construction shows that no small tree is likely. To make sure could take a minute."""
         dimension, length = self.generator.shape
+        if self.cyclic and length > LONGEST_REORDERED:
+            return min(dimension, length - dimension) > log2(_PROMISING)
         return min(dimension, length - dimension) > _TANGLED and bool(
             self.parts and self.parts.crossing > _TANGLED
         )

@@ -12,13 +12,13 @@ from cfgcode.codes.fields import primitive_powers
 
 _EFFORT = 2**19  # orders tried, times the square of the length
 _MOST_ORDERS = 48
-_LONGEST = 1024
+LONGEST_REORDERED = 1024
 
 
 def candidate_orders(generator: Bits, checks: Bits) -> Iterator[Ints]:
     """Field orders where the code is cyclic, then orders that gather its light words."""
     length = generator.shape[1]
-    if length > _LONGEST:
+    if length > LONGEST_REORDERED:
         return
     rng, count = random.Random(0), min(_MOST_ORDERS, _EFFORT // length**2)
     yield from islice(_field_orders(generator), max(count, 6))

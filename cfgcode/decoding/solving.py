@@ -31,6 +31,7 @@ from cfgcode.method import SHORTCUT_BUDGET, Shortcut, Task
 _CHEAP_SUM = 2**30  # operations
 _CHEAP_LIST = 2**22  # operations of a chart that lists faster than a search would
 _SOME_MEMORY = 2**26
+_LONG = 1024  # bits. On longer hard words, blind tries take seconds and seldom better a direct method's word
 _HUGE_COST, _ROUNDING = 1e4, 2.0**-44  # the rounding is relative, and allows for some hundreds of steps
 
 
@@ -77,17 +78,19 @@ def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits
     return found and (origin.narrowed(found[0]), *found[1:])
 
 
-def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
+def _follow(answers: Answers, problem: Problem, batch: Batch) -> None:
+    grammar = problem.grammar
     direct = grammar.derived(direct_method, batch.memory) if batch.name != "cky" else None
     if direct and direct.leads:
         answers.ask(direct, Task(answers.waiting, 0, last=False))
         if not answers.waiting:
             return
+    guessed = direct is not None and problem.channel.discrete and grammar.length > _LONG
     while (answers.waiting or not batch.taken) and (
         step := grammar.derived(next_step, batch._replace(words=_roughly(answers.waiting)))
     ):
         if not step.rival or step.pays(answers.first_waiting(TRIED)):
-            answers.ask(step.method, step.task)
+            answers.ask(step.method, step.task._replace(guessed=True) if guessed else step.task)
         batch = batch._replace(taken=(*batch.taken, step))
     if direct and not direct.leads and answers.waiting:
         answers.ask(direct, Task(answers.waiting, 0))
@@ -100,14 +103,14 @@ def _best(
     if settings.method != "coarse-to-fine":
         first = _step_alone(grammar, settings) if after_shortcut else None
         taken = (first,) if first and not first.task.last and first.task.budget <= SHORTCUT_BUDGET else ()
-        _follow(answers, grammar, Batch(0, settings.method, settings.budget, settings.memory, taken))
+        _follow(answers, problem, Batch(0, settings.method, settings.budget, settings.memory, taken))
         return answers
     from cfgcode.search.published.method import CoarseToFine
 
     answers.ask(CoarseToFine(grammar, settings.memory, settings.hierarchy), Task(1, settings.budget))
     if answers.waiting:  # a search's first try gives a better word, if the code has one
         with contextlib.suppress(TooLargeError):
-            _follow(answers, grammar, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
+            _follow(answers, problem, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
     return answers
 
 
