@@ -87,7 +87,7 @@ class Method(ABC):
 
 
 class DirectMethod(Method):
-    """A method whose work is small and fixed, so it needs no budget. It proves some words, and guesses others.
+    """A method whose work is small and fixed, so it needs no budget. It proves some words, not all.
 
     No word is given up before it has been through this method.
     """

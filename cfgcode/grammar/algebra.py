@@ -53,7 +53,7 @@ class Algebra:
         return attrs.evolve(self, locators=self.locators[kept], places=self.places[kept])
 
     def extended(self) -> Algebra | None:
-        """With an overall parity bit, which gives a BCH code the exponent 0. Other codes have no such form."""
+        """With an overall parity bit, which gives a BCH code the exponent 0. None for any other code."""
         if self.symbol_bits > 1 or self.first != 1:
             return None
         locators, places = np.append(self.locators, EXTENSION), np.append(self.places, 0)

@@ -91,7 +91,9 @@ def test_symbols_are_counted_as_enumeration_counts_them(name, size, distance):
     code.message(nearest.codewords)
     assert_array_equal(nearest.bad, symbols(received == 1 - nearest.codewords).sum(axis=1))
     assert (nearest.floors <= bad.sum(axis=2).min(axis=1)).all()
-    assert (nearest.found & (nearest.floors == nearest.bad))[within].all()
+    assert nearest.found[within].all()
+    plain = ~(symbols(received == 1 - nearest.codewords) & erased).any(axis=1)
+    assert (nearest.floors == nearest.bad)[within & plain].all()
     assert 0 < within.sum() < len(within)
 
 
@@ -153,6 +155,7 @@ def test_reed_solomon_agrees_with_reedsolo(length, checks, first, field, step):
     code = cfgcode.load(f"rs:{length},{length - checks},first={first},field={field:#x},step={step}")
     peer = reedsolo.RSCodec(checks, fcr=first, prim=field, generator=int(code.algebra.powers[step]))
     sent, received = damaged(code, 8, checks + 1, 10)
+    received[(received == 2).reshape(10, -1, 8).any(axis=2).repeat(8, axis=1)] = 2
     nearest = nearest_in_symbols(code, received, 8)
     assert_array_equal(nearest.bad, nearest.floors)
     for word, heard, ours in zip(sent, received, nearest.codewords):

@@ -10,8 +10,8 @@ If the codeword found has b bad symbols, any other differs from it in at least d
 costs at least their d − b least weaknesses. If it costs no more than that itself, it is proved. Likewise a
 codeword that is not within the radius costs at least the ⌈(d + f) / 2⌉ least weaknesses of all.
 
-Take the code {00000, 11111} and the LLRs −3, 2, 1, 2, 4. The word 00000 has one bad bit and costs 3. The other
-must go against four good bits, for 9, so 00000 is proved. With −30 for −3 it is not, and the gap is 21.
+Take the code {00000, 11111} and the LLRs −3, 2, 1, 2, 4. The word 00000 has one bad bit and costs 3. The
+other must go against four good bits, for 9, so 00000 is proved. With −30 for −3 it is not: the gap is 21.
 
 On hard bits, a BCH codeword within the radius is always proved. So is a Reed–Solomon one if bad symbols are
 counted; if flipped bits are, a codeword outside the radius may be nearer.

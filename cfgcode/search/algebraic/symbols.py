@@ -41,8 +41,8 @@ def _distance(code: Grammar, size: int) -> int | None:
 def nearest_in_symbols(code: Grammar, bits: Bits, size: int) -> Nearest | None:
     """Decode rows of 0, 1 and 2, an erasure, by the code's algebra. None if that does not fit the `size`.
 
-    With e bad groups and f others that hold an erasure, a codeword is found and proved if 2e + f is less
-    than `distance_in_symbols`.
+    If f groups hold an erasure and e others are bad, a codeword is found if 2e + f is less than
+    `distance_in_symbols`. It is proved too, unless some of those f are bad in their other bits.
     """
     if distance_in_symbols(code, size) is None:
         return None
