@@ -16,8 +16,8 @@ _BY_SYMBOLS = (
     "counted. To count symbols, say --channel hard:symbol=%d."
 )
 _BEYOND = (
-    "%d of %d words are beyond the radius of %s, which surely corrects %d bad %s, or in place of each two "
-    "erased ones. An algebraic decoder would refuse them, so the answers may not be what was sent."
+    "%d of %d words are beyond the radius of %s, which surely corrects %d bad %s; an erased one counts as half. "
+    "An algebraic decoder would refuse them, so the answers may not be what was sent."
 )
 
 
@@ -41,18 +41,20 @@ class RadiusWatch:
         self._distance = distance_in_symbols(self._code, self._size) or 0
         if not self._distance:
             return
-        bits = received.astype(np.uint8)
+        bits = received.astype(np.uint8, order="C")
+        symbols = bits.reshape(-1, self._size)
+        symbols[(symbols == ERASURE).any(axis=1)] = ERASURE  # an algebraic decoder erases whole ones
         within = self._within(bits, result.codeword)
-        self._unproved += np.count_nonzero(within & ~result.exact)
+        self._unproved += int(np.sum(within & ~result.exact))
         # For single bits the algebra has had its say already, and a short code need not compile it.
         if self._size > 1 and not within.all():
             nearest = nearest_in_symbols(self._code, bits[~within], self._size)
             assert nearest
             mended = self._within(bits[~within], nearest.codewords)
-            self._different += np.count_nonzero(mended)
+            self._different += int(mended.sum())
             within[~within] = mended
         self._words += len(bits)
-        self._beyond += np.count_nonzero(~within)
+        self._beyond += int(np.sum(~within))
 
     def report(self) -> None:
         for count, what in (self._different, "have another answer"), (self._unproved, "are proved"):

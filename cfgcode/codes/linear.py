@@ -188,7 +188,7 @@ class _TreeSearch(Deferred):
         """Whether its construction shows that no small tree is likely. To make sure could take a minute."""
         dimension, length = self.generator.shape
         if self.cyclic and length > LONGEST_REORDERED:
-            return min(dimension, length - dimension) > log2(_PROMISING)
+            return bool(min(dimension, length - dimension) > log2(_PROMISING))
         return min(dimension, length - dimension) > _TANGLED and bool(
             self.parts and self.parts.crossing > _TANGLED
         )

@@ -47,7 +47,7 @@ class Algebra:
         period = len(self.powers)
         terms = self.powers[(exponent % period * self.locators + self.places) % period]
         terms = np.where(self.locators == EXTENSION, exponent == 0, terms).astype(np.uint16)
-        return (terms >> np.arange(self.degree, dtype=np.uint16)[:, None] & 1).astype(np.uint8)
+        return np.asarray(terms >> np.arange(self.degree, dtype=np.uint16)[:, None] & 1, np.uint8)
 
     def shortened(self, kept: Ints) -> Algebra:
         return attrs.evolve(self, locators=self.locators[kept], places=self.places[kept])

@@ -86,14 +86,14 @@ def test_symbols_are_counted_as_enumeration_counts_them(name, size, distance):
         return flags.reshape(*flags.shape[:-1], -1, size).any(axis=-1)
 
     bad, erased = symbols(received[:, None] == 1 - words), symbols(received == 2)
-    within = (2 * (bad & ~erased[:, None]).sum(axis=2) + erased.sum(axis=1)[:, None] < distance).any(axis=1)
+    near = 2 * (bad & ~erased[:, None]).sum(axis=2) + erased.sum(axis=1)[:, None] < distance
+    within = near.any(axis=1)
     nearest = nearest_in_symbols(code, received, size)
     code.message(nearest.codewords)
     assert_array_equal(nearest.bad, symbols(received == 1 - nearest.codewords).sum(axis=1))
     assert (nearest.floors <= bad.sum(axis=2).min(axis=1)).all()
     assert nearest.found[within].all()
-    plain = ~(symbols(received == 1 - nearest.codewords) & erased).any(axis=1)
-    assert (nearest.floors == nearest.bad)[within & plain].all()
+    assert (nearest.floors == nearest.bad)[(near & ~(bad & erased[:, None]).any(axis=2)).any(axis=1)].all()
     assert 0 < within.sum() < len(within)
 
 
