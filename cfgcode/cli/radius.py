@@ -16,8 +16,8 @@ _BY_SYMBOLS = (
     "counted. To count symbols, say --channel hard:symbol=%d."
 )
 _BEYOND = (
-    "%d of %d words are beyond the radius of %s, which surely corrects %d bad %s; an erased one counts as half. "
-    "An algebraic decoder would refuse them, so the answers may not be what was sent."
+    "%d of %d words are beyond the radius of %s, which surely corrects %d bad %s; an erased one counts as "
+    "half. An algebraic decoder would refuse them, so the answers may not be what was sent."
 )
 
 

@@ -30,15 +30,15 @@ class Messages(ABC):
 
 
 class MatrixMessages(Messages):
-    """codeword = message @ generator + offset."""
+    """codeword = message @ generator + offset. Where the message leads its codeword, it is simply read off."""
 
     reads_choices = False
 
     def __init__(self, generator: Bits, offset: Bits | None) -> None:
         self._offset = offset if offset is not None and offset.any() else None
         front = generator[:, : len(generator)]
-        systematic = len(front) >= _LEAST_COPIED and np.count_nonzero(front) == np.trace(front) == len(front)
-        self._copied = len(front) if systematic else 0
+        self._leading = len(front) if np.count_nonzero(front) == np.trace(front) == len(front) else 0
+        self._copied = self._leading if self._leading >= _LEAST_COPIED else 0
         self._forward = gf2.Multiplier(generator[:, self._copied :])
 
     @cached_property
@@ -53,7 +53,7 @@ class MatrixMessages(Messages):
 
     def recover(self, codewords: Bits, choices: Ints | None = None) -> tuple[Bits, Flags]:
         words = self._shifted(codewords)
-        messages = words[:, : self._copied].copy() if self._copied else self._backward(words)
+        messages = words[:, : self._leading].copy() if self._leading else self._backward(words)
         return messages, np.ones(len(codewords), bool)
 
     def _shifted(self, words: Bits) -> Bits:
