@@ -30,7 +30,7 @@ class Messages(ABC):
 
 
 class MatrixMessages(Messages):
-    """codeword = message @ generator + offset. Where the message leads its codeword, it is simply read off."""
+    """codeword = message @ generator + offset. A message that leads its codeword is simply read off."""
 
     reads_choices = False
 
