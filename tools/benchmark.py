@@ -5,6 +5,7 @@ Times are medians of three or more, on one thread unless said. What is compared 
 
 import sys
 
+from benchmarks.algebra import algebra
 from benchmarks.codes import linear, reach, structured
 from benchmarks.comparisons import peers, soft
 from benchmarks.long_codes import long_reach, sparse
@@ -21,6 +22,7 @@ SECTIONS = {
         reach,
         long_reach,
         peers,
+        algebra,
         methods,
         auto,
         parse,

@@ -14,6 +14,7 @@ import cfgcode
 from cfgcode.arrays import Floats
 from cfgcode.cli import options, printing, results
 from cfgcode.cli.mismatch import MismatchWatch
+from cfgcode.cli.radius import RadiusWatch
 from cfgcode.cli.receiving import received_words
 from cfgcode.cli.syndromes import checks_in, flip_chances
 from cfgcode.cli.ties import TieWatch
@@ -159,6 +160,7 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
     code = cfgcode.load(asked.code, matrix=asked.matrix)
     settings = asked.method, asked.threads, asked.budget, asked.memory
     decoder_for, watch = cache(lambda seen: cfgcode.Decoder(code, seen, *settings)), MismatchWatch(code)
+    radius = RadiusWatch(code, bool(asked.channel))
     ties = TieWatch(code, Settings.of("auto", *settings[1:], None))
     if (
         (asked.posterior or asked.posterior_bounds or asked.detect)
@@ -183,6 +185,7 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
                 watch.see(received, seen, result.codeword)
                 if (tied := ties.see(received, seen, result)) is not None:
                     extras["tie"] = tied
+                radius.see(received, seen, result)
             if asked.posterior_bounds:
                 extras["posterior_bounds"] = np.column_stack(
                     decoder.posterior_bounds(received, asked.tolerance)
@@ -190,6 +193,7 @@ def _decodings(asked: _Request) -> Iterator[_Answer]:
             yield _Answer(result, extras)
     watch.judge()
     ties.report()
+    radius.report()
 
 
 def _corrections(asked: _Request) -> Iterator[_Answer]:

@@ -14,7 +14,7 @@ import numpy as np
 from cfgcode import limits
 from cfgcode.arrays import Bits, Floats, against_signs
 from cfgcode.channels.base import Channel, Memoryless
-from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.model import Grammar, Origin
 
 logger = logging.getLogger(__name__)
 
@@ -99,8 +99,10 @@ def _fitting_turn(code: Grammar, words: Bits, flips: Bits) -> tuple[str, str] | 
 
 def _as_far_as_noise(code: Grammar, sizes: Floats, flips: Bits) -> bool:
     words, distance = len(sizes), code.assured_distance
+    algebra = Origin.of(code).code.algebra
     if len(np.unique(sizes[sizes > 0])) == 1 and (
-        code.length - code.dimension < _LEAST_HARD_CHECKS
+        (algebra and algebra.symbol_bits > 1)  # a few bad symbols are many flips
+        or code.length - code.dimension < _LEAST_HARD_CHECKS
         or flips.sum() <= words * ((distance - 1) // 2 if distance > 1 else 2)
     ):
         return False

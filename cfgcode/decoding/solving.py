@@ -2,7 +2,8 @@
 
 import contextlib
 import math
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -11,7 +12,15 @@ from cfgcode.arrays import Bits, Floats
 from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
 from cfgcode.decoding.answers import Answers
-from cfgcode.decoding.choice import TRIED, Batch, Step, general_search, has_textbook_decoder, next_step
+from cfgcode.decoding.choice import (
+    TRIED,
+    Batch,
+    Step,
+    direct_method,
+    general_search,
+    has_textbook_decoder,
+    next_step,
+)
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
@@ -23,6 +32,7 @@ from cfgcode.method import SHORTCUT_BUDGET, Shortcut, Task
 _CHEAP_SUM = 2**30  # operations
 _CHEAP_LIST = 2**22  # operations of a chart that lists faster than a search would
 _SOME_MEMORY = 2**26
+_LONG = 1024  # bits. On longer hard words, blind tries take seconds and seldom better a direct method's word
 _HUGE_COST, _ROUNDING = 1e4, 2.0**-44  # the rounding is relative, and allows for some hundreds of steps
 
 
@@ -37,8 +47,23 @@ def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     if origin := code.origin:
         inner = shortcut(origin.code, settings)
         return inner and partial(_through, origin, inner)
+    direct = code.derived(direct_method, settings.memory) if settings.method != "cky" else None
+    if not direct or not direct.leads:
+        return _ladder_shortcut(code, settings)
+    # Planning the ladder of a long code is slow, so it waits for a word that needs it.
+    first = direct.shortcut(Task(1, 0, last=False))
+    return first and partial(_in_turn, first, cache(partial(_ladder_shortcut, code, settings)))
+
+
+def _ladder_shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     step = _step_alone(code, settings)
     return code.derived(_shortcut_of, step) if step else None
+
+
+def _in_turn(
+    first: Shortcut, second: Callable[[], Shortcut | None], llrs: Floats
+) -> tuple[Bits, Bits, float, float] | None:
+    return first(llrs) or (decode(llrs) if (decode := second()) else None)
 
 
 def _shortcut_of(code: Grammar, step: Step) -> Shortcut | None:
@@ -54,13 +79,22 @@ def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits
     return found and (origin.narrowed(found[0]), *found[1:])
 
 
-def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
+def _follow(answers: Answers, problem: Problem, batch: Batch) -> None:
+    grammar = problem.grammar
+    direct = grammar.derived(direct_method, batch.memory) if batch.name != "cky" else None
+    if direct and direct.leads:
+        answers.ask(direct, Task(answers.waiting, 0, last=False))
+        if not answers.waiting:
+            return
+    guessed = direct is not None and problem.channel.discrete and grammar.length > _LONG
     while (answers.waiting or not batch.taken) and (
         step := grammar.derived(next_step, batch._replace(words=_roughly(answers.waiting)))
     ):
         if not step.rival or step.pays(answers.first_waiting(TRIED)):
-            answers.ask(step.method, step.task)
+            answers.ask(step.method, step.task._replace(guessed=True) if guessed else step.task)
         batch = batch._replace(taken=(*batch.taken, step))
+    if direct and not direct.leads and answers.waiting:
+        answers.ask(direct, Task(answers.waiting, 0))
 
 
 def _best(
@@ -70,14 +104,14 @@ def _best(
     if settings.method != "coarse-to-fine":
         first = _step_alone(grammar, settings) if after_shortcut else None
         taken = (first,) if first and not first.task.last and first.task.budget <= SHORTCUT_BUDGET else ()
-        _follow(answers, grammar, Batch(0, settings.method, settings.budget, settings.memory, taken))
+        _follow(answers, problem, Batch(0, settings.method, settings.budget, settings.memory, taken))
         return answers
     from cfgcode.search.published.method import CoarseToFine
 
     answers.ask(CoarseToFine(grammar, settings.memory, settings.hierarchy), Task(1, settings.budget))
     if answers.waiting:  # a search's first try gives a better word, if the code has one
         with contextlib.suppress(TooLargeError):
-            _follow(answers, grammar, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
+            _follow(answers, problem, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
     return answers
 
 
@@ -118,8 +152,13 @@ def lists(
         limits.require(3 * count * (grammar.length + 64), memory, what, "Ask for fewer.")
         has_chart = has_chart and grammar.operations <= settings.budget
         patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
+        direct = direct_method(grammar, memory)
         if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
             answers.start_from(_best(problem, settings, keep_all=True))
+        elif direct and (direct.leads or settings.budget < limits.BUDGET):
+            guesses = Answers(problem, settings.threads, keep_all=True)
+            guesses.ask(direct, task)
+            answers.start_from(guesses)
         last = not has_chart and margin == math.inf  # within a margin, only a proved list is of use
         answers.ask(search.listing(count), task._replace(budget=patience, last=last, guessed=guessed))
     else:

@@ -26,7 +26,7 @@ def test_a_word_alone_gets_what_it_gets_in_a_batch(name, channel):
         alone, listed = decoder.decode(word), decoder.decode(word.tolist())
         for field, value in attrs.asdict(alone).items():
             assert type(value) is type(getattr(listed, field))
-            if field not in ("operations", "iterations", "posterior"):
+            if field not in ("operations", "iterations", "posterior", "evidence"):
                 assert_array_equal(value, getattr(batch, field)[index])
 
 

@@ -136,7 +136,7 @@ def test_memory_does_not_grow_with_the_batch():
         return peak - held
 
     extra(100)
-    assert extra(40_000) < 1.2 * extra(8_000)
+    assert extra(100_000) - extra(40_000) < 16 * 60_000  # a word itself takes 256 bytes
 
 
 def test_one_lane_gives_the_same_where_memory_is_short():
