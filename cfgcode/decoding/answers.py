@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cfgcode.arrays import Floats, Ints
+from cfgcode.arrays import Bits, Floats, Ints
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.grammar.linearity import matrix_form
@@ -28,6 +28,28 @@ def _reuse_freed_memory() -> None:
     np.empty(30_000_000, np.uint8)
 
 
+def _numbers(words: slice | Ints) -> Ints:
+    return np.arange(words.start, words.stop) if isinstance(words, slice) else words
+
+
+class _Starts(NamedTuple):
+    """The best leaves so far of some `words`, packed, for the next method to start from."""
+
+    words: Ints  # in rising order
+    packed: Bits
+
+    @classmethod
+    def latest(cls, old: "_Starts | None", new: list["_Starts"]) -> "_Starts | None":
+        if not new:
+            return None
+        words, packed = map(np.concatenate, zip(*new, *filter(None, [old])))
+        words, firsts = np.unique(words, return_index=True)
+        return cls(words, packed[firsts])
+
+    def of(self, words: slice | Ints, length: int) -> Bits:
+        return np.unpackbits(self.packed[np.searchsorted(self.words, _numbers(words))], 1, length)
+
+
 class Answers:
     """The best codewords so far, a row each. A list has `listed` rows for each received word.
 
@@ -45,9 +67,9 @@ class Answers:
         self._operations, self._iterations = np.empty(rows, np.int64), np.empty(rows, np.int64)
         self.costs, self._gaps = np.empty(rows), np.empty(rows)
         self._waiting: Ints | None = None  # the words that are not proved; None before any are tried
-        self._has_starts = False
-        self._starts = np.empty((problem.count, -(-problem.grammar.length // 8)), np.uint8)  # packed
-        self._keep_all = keep_all
+        self._starts: _Starts | None = None
+        self._keeps, self._keep_all = listed is None and problem.grammar.llr_leaves, keep_all
+        self._new_starts: list[_Starts] = []
 
     @property
     def waiting(self) -> int:
@@ -65,9 +87,7 @@ class Answers:
 
         def work(piece: slice) -> None:
             words = piece if waiting is None else waiting[piece]
-            starts = (
-                np.unpackbits(self._starts[words], 1, problem.grammar.length) if self._has_starts else None
-            )
+            starts = self._starts.of(words, problem.grammar.length) if self._starts else None
             found = method.run(problem.values(words), task, starts)
             found = found if own else found._replace(choices=None, messages=None)
             if twin:
@@ -85,18 +105,20 @@ class Answers:
         piece = method.piece(task) if method.shares_lanes else min(method.piece(task), share)
         in_pieces(work, self.waiting, problem.fitted(piece), self._threads)
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
-        self._has_starts = self._listed is None and problem.grammar.llr_leaves
+        if self._new_starts or not self._keeps:
+            self._starts, self._new_starts = _Starts.latest(self._starts, self._new_starts), []
 
     def start_from(self, earlier: "Answers") -> None:
         """Give the next method the codewords of answers that `keep_all`."""
-        self._starts, self._has_starts = earlier._starts, True
+        self._starts = earlier._starts
 
     def _set(self, rows: slice | Ints, found: Found) -> None:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)
         self._codewords[rows] = origin.narrowed(words) if origin else words
         self.costs[rows] = found.costs
-        if self._listed is None and (self._keep_all or np.any(found.gaps)):
-            self._starts[rows] = np.packbits(found.leaves, axis=1)
+        if self._keeps and (self._keep_all or np.any(found.gaps)):
+            kept = np.broadcast_to(np.not_equal(found.gaps, 0) | self._keep_all, len(words))
+            self._new_starts.append(_Starts(_numbers(rows)[kept], np.packbits(found.leaves[kept], axis=1)))
         self._messages[rows], self._has_message[rows] = (
             self._problem.parsed.messages.recover(words, found.choices)
             if found.messages is None

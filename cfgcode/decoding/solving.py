@@ -1,7 +1,9 @@
 """Taking a problem through its methods. Importing this loads numba."""
 
 import contextlib
-from functools import partial
+import math
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,7 +15,15 @@ from cfgcode.chart.lists import ChartLists
 from cfgcode.chart.posterior import Totals, totals_for
 from cfgcode.decoding import groups
 from cfgcode.decoding.answers import Answers
-from cfgcode.decoding.choice import TRIED, Batch, Step, general_search, has_textbook_decoder, next_step
+from cfgcode.decoding.choice import (
+    TRIED,
+    Batch,
+    Step,
+    direct_method,
+    general_search,
+    has_textbook_decoder,
+    next_step,
+)
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.result import Result
 from cfgcode.decoding.settings import Settings
@@ -25,6 +35,7 @@ from cfgcode.method import SHORTCUT_BUDGET, Shortcut, Task
 _CHEAP_SUM = 2**30  # operations
 _CHEAP_LIST = 2**22  # operations of a chart that lists faster than a search would
 _SOME_MEMORY = 2**26
+_LONG = 1024  # bits. On longer hard words, blind tries take seconds and seldom better a direct method's word
 _HUGE_COST, _ROUNDING = 1e4, 2.0**-44  # the rounding is relative, and allows for some hundreds of steps
 
 
@@ -39,8 +50,23 @@ def shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     if origin := code.origin:
         inner = shortcut(origin.code, settings)
         return inner and partial(_through, origin, inner)
+    direct = code.derived(direct_method, settings.memory) if settings.method != "cky" else None
+    if not direct or not direct.leads:
+        return _ladder_shortcut(code, settings)
+    # Planning the ladder of a long code is slow, so it waits for a word that needs it.
+    first = direct.shortcut(Task(1, 0, last=False))
+    return first and partial(_in_turn, first, cache(partial(_ladder_shortcut, code, settings)))
+
+
+def _ladder_shortcut(code: Grammar, settings: Settings) -> Shortcut | None:
     step = _step_alone(code, settings)
     return code.derived(_shortcut_of, step) if step else None
+
+
+def _in_turn(
+    first: Shortcut, second: Callable[[], Shortcut | None], llrs: Floats
+) -> tuple[Bits, Bits, float, float] | None:
+    return first(llrs) or (decode(llrs) if (decode := second()) else None)
 
 
 def _shortcut_of(code: Grammar, step: Step) -> Shortcut | None:
@@ -56,13 +82,22 @@ def _through(origin: Origin, decode: Shortcut, llrs: Floats) -> tuple[Bits, Bits
     return found and (origin.narrowed(found[0]), *found[1:])
 
 
-def _follow(answers: Answers, grammar: Grammar, batch: Batch) -> None:
+def _follow(answers: Answers, problem: Problem, batch: Batch) -> None:
+    grammar = problem.grammar
+    direct = grammar.derived(direct_method, batch.memory) if batch.name != "cky" else None
+    if direct and direct.leads:
+        answers.ask(direct, Task(answers.waiting, 0, last=False))
+        if not answers.waiting:
+            return
+    guessed = direct is not None and problem.channel.discrete and grammar.length > _LONG
     while (answers.waiting or not batch.taken) and (
         step := grammar.derived(next_step, batch._replace(words=_roughly(answers.waiting)))
     ):
         if not step.rival or step.pays(answers.first_waiting(TRIED)):
-            answers.ask(step.method, step.task)
+            answers.ask(step.method, step.task._replace(guessed=True) if guessed else step.task)
         batch = batch._replace(taken=(*batch.taken, step))
+    if direct and not direct.leads and answers.waiting:
+        answers.ask(direct, Task(answers.waiting, 0))
 
 
 def _best(
@@ -76,14 +111,14 @@ def _best(
     if settings.method != "coarse-to-fine":
         first = _step_alone(grammar, settings) if after_shortcut else None
         taken = (first,) if first and not first.task.last and first.task.budget <= SHORTCUT_BUDGET else ()
-        _follow(answers, grammar, Batch(0, settings.method, settings.budget, settings.memory, taken))
+        _follow(answers, problem, Batch(0, settings.method, settings.budget, settings.memory, taken))
         return answers
     from cfgcode.search.published.method import CoarseToFine
 
     answers.ask(CoarseToFine(grammar, settings.memory, settings.hierarchy), Task(1, settings.budget))
     if answers.waiting:  # a search's first try gives a better word, if the code has one
         with contextlib.suppress(TooLargeError):
-            _follow(answers, grammar, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
+            _follow(answers, problem, Batch(0, "search", 1, max(settings.memory, _SOME_MEMORY)))
     return answers
 
 
@@ -96,10 +131,12 @@ def _nearest_in_edits(problem: Problem, settings: Settings) -> Answers:
 
 
 def _solved(problem: Problem, settings: Settings, count: int | None) -> Answers:
-    return _best(problem, settings) if count is None else _listed(problem, settings, count, None)[0]
+    return _best(problem, settings) if count is None else lists(problem, settings, count)
 
 
-def best(problem: Problem, settings: Settings, posterior: bool, after_shortcut: bool) -> Result:
+def best(
+    problem: Problem, settings: Settings, posterior: bool = False, after_shortcut: bool = False
+) -> Result:
     budget = max(settings.budget, limits.BUDGET)
     totals = totals_for(problem.grammar, problem.count, budget, settings.memory) if posterior else None
     answers = _best(problem, settings, after_shortcut)
@@ -113,56 +150,58 @@ def _totals_if_any(problem: Problem, budget: int, memory: int) -> Totals | None:
         return None
 
 
-def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
-    """The `count` best codewords of each word, or with `rng` as many random ones."""
+def lists(
+    problem: Problem,
+    settings: Settings,
+    count: int,
+    rng: np.random.Generator | None = None,
+    margin: float = math.inf,
+) -> Answers:
+    """The `count` best codewords of each word, or with `rng` as many random ones.
+
+    Those that cost `margin` more than the best may be any codewords.
+    """
     if isinstance(problem.channel, Edit):
         raise InputError("the edit channel gives the nearest codeword alone, and no list. Use decode.")
     if rng is None and groups.is_searched(problem, settings):
-        answers = groups.answers(problem, settings, count, _solved)
-        has_tree = groups.has_chart(problem, settings.memory)
+        return groups.answers(problem, settings, count, _solved)
+    grammar, memory = problem.grammar, settings.memory
+    answers = Answers(problem, 1 if rng else settings.threads, count)
+    task, chart = Task(problem.count, settings.budget, margin=margin), ChartLists(grammar, memory, count, rng)
+    has_chart = _has_tree(grammar) and chart.applies
+    cheap = has_chart and grammar.operations <= _CHEAP_LIST
+    if search := None if rng or cheap else general_search(grammar, memory):
+        what = f"a list of {count} takes {{}} bytes a word"
+        limits.require(3 * count * (grammar.length + 64), memory, what, "Ask for fewer.")
+        has_chart = has_chart and grammar.operations <= settings.budget
+        patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
+        direct = direct_method(grammar, memory)
+        if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
+            answers.start_from(_best(problem, settings, keep_all=True))
+        elif direct and (direct.leads or settings.budget < limits.BUDGET):
+            guesses = Answers(problem, settings.threads, keep_all=True)
+            guesses.ask(direct, task)
+            answers.start_from(guesses)
+        last = not has_chart and margin == math.inf  # within a margin, only a proved list is of use
+        answers.ask(search.listing(count), task._replace(budget=patience, last=last, guessed=guessed))
     else:
-        answers, has_tree = _listed(problem, settings, count, rng)
-    summed = has_tree and problem.channel.has_probabilities
+        chart.require_fit()
+    if has_chart or not search:
+        answers.ask(chart, task)
+    return answers
+
+
+def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
+    """Such lists, with posteriors where the sum is within reach."""
+    answers = lists(problem, settings, count, rng)
+    has_tree = groups.has_chart(problem, settings.memory) if problem.grouped else _has_tree(problem.grammar)
+    summed = (rng or has_tree) and problem.channel.has_probabilities
     totals = _totals_if_any(problem, limits.BUDGET, settings.memory) if summed else None
     return answers.result(totals and answers.posteriors(*totals))
 
 
-def _listed(
-    problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None
-) -> tuple[Answers, bool]:
-    """With them comes whether the code's tree is worth asking for."""
-    grammar, memory = problem.grammar, settings.memory
-    answers, task = (
-        Answers(problem, 1 if rng else settings.threads, count),
-        Task(problem.count, settings.budget),
-    )
-    chart = ChartLists(grammar, memory, count, rng)
-    has_tree = not grammar.deferred or grammar.deferred.promising
-    has_chart = has_tree and chart.applies
-    if (
-        rng is None
-        and not (has_chart and grammar.operations <= _CHEAP_LIST)
-        and (search := general_search(grammar, memory))
-    ):
-        limits.require(
-            3 * count * (grammar.length + 64),
-            memory,
-            f"a list of {count} takes {{}} bytes a word",
-            "Ask for fewer.",
-        )
-        has_chart = has_chart and grammar.operations <= settings.budget
-        patience = min(settings.budget, int(search.speed * chart.cost(1))) if has_chart else settings.budget
-        if guessed := has_textbook_decoder(grammar, memory):  # so that the list starts with its word
-            answers.start_from(_best(problem, settings, keep_all=True))
-        answers.ask(
-            search.listing(count), task._replace(budget=patience, last=not has_chart, guessed=guessed)
-        )
-    else:
-        chart.require_fit()
-        has_tree = has_chart = True
-    if has_chart:
-        answers.ask(chart, task)
-    return answers, has_tree
+def _has_tree(grammar: Grammar) -> bool:
+    return not grammar.deferred or grammar.deferred.promising
 
 
 def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from cfgcode.arrays import Bits, Ints, as_bits, as_letters, as_rows
 from cfgcode.errors import InputError
 from cfgcode.files.letters import BINARY, Alphabet, from_strings
+from cfgcode.grammar.algebra import Algebra
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
 from cfgcode.grammar.frames import Frame
@@ -77,10 +78,11 @@ class Grammar:
     frame: Frame | None = None  # where the code is the frames of one shift register
     offset: Bits | None = None  # what is added to every word of the generator
     origin: Origin | None = None
-    inner: Grammar | None = None  # a linear code that holds this one, and has a far smaller chart
+    inner: Grammar | None = None  # the code without its CRC; but for a coset's shift, it holds this one
     written: Callable[[], Grammar] | None = None  # makes the author's own rules, where others are parsed
     text: str | None = None  # a family's source, for when its instances are too many to write
     parts: Parts | None = None  # small codes that this one lies in
+    algebra: Algebra | None = None  # where the generator's words are those of a BCH or Reed–Solomon code
     alphabet: Alphabet = BINARY
 
     def __repr__(self) -> str:

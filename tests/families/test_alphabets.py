@@ -136,6 +136,11 @@ def test_a_barcode_of_golay_s_code(run, tmp_path):
         assert run("decode bar.cfg --codewords", sent[:2] + letter + sent[3:]) == sent
 
 
+def test_a_tie_of_letters_is_told(run):
+    lines = run("decode dna:length=4 --json", "ACGT\nAC?T\nA?TC").splitlines()  # AGTC and ACTC both fit
+    assert [json.loads(line)["tie"] for line in lines] == [False, False, True]
+
+
 def test_commands_pass_letters_and_samples(run, tmp_path):
     sent = run("encode ungerboeck:length=6", "101100111")
     samples = run("transmit --code ungerboeck:length=6 --channel psk:8,ebn0=20 --seed 0", sent)
