@@ -12,7 +12,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 import cfgcode
 from cfgcode.loading.references import shipped
 
-WITHOUT_PARTS = [name for name, path in shipped().items() if "%part" not in path.read_text(encoding="utf-8")]
+IN_FORMAT_1 = [  # those that can be written so
+    name
+    for name, path in shipped().items()
+    if not any(directive in path.read_text(encoding="utf-8") for directive in ("%part", "%alphabet"))
+]
 
 
 def language(text):
@@ -73,7 +77,7 @@ def test_a_size_that_is_no_power_of_two():
         code.message([1, 0, 1])
 
 
-@pytest.mark.parametrize("name", [*oracle.BOOKS, *WITHOUT_PARTS, "golay:24"])
+@pytest.mark.parametrize("name", [*oracle.BOOKS, *IN_FORMAT_1, "golay:24"])
 def test_writing_keeps_the_code_the_messages_and_the_prior_and_loads_in_nltk(name):
     code = cfgcode.load(name) if name in shipped() else oracle.book(name).code
     text, messages = cfgcode.to_text(code), oracle.all_messages(code.dimension)
