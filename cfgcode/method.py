@@ -25,6 +25,7 @@ class Task(NamedTuple):
     with_messages: bool = False  # whether `choices` or `messages` would be of use
     last: bool = True  # whether no other method will take the words left unproved
     guessed: bool = False  # whether the codewords that it starts from are as good as the textbook decoder's
+    margin: float = math.inf  # a list need not rank the codewords that cost so much more than its best
 
 
 class Found(NamedTuple):
@@ -84,6 +85,18 @@ class Method(ABC):
     def shortcut(self, task: Task) -> Shortcut | None:
         """A way to decode a single word without the cost of making a batch of it, if there is one."""
         return None
+
+
+class DirectMethod(Method):
+    """A method whose work is small and fixed, so it needs no budget. It proves some words, not all.
+
+    No word is given up before it has been through this method.
+    """
+
+    @property
+    @abstractmethod
+    def leads(self) -> bool:
+        """Whether it takes the words first. If not, it takes only those that the other methods leave."""
 
 
 class GeneralSearch(Method):

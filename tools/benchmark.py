@@ -8,15 +8,35 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from benchmarks.algebra import algebra
 from benchmarks.codes import linear, reach, structured
 from benchmarks.comparisons import peers, soft
 from benchmarks.distances import distances
+from benchmarks.long_codes import long_reach, sparse
 from benchmarks.methods import auto, methods, parse
 from benchmarks.processes import scaling, start
+from benchmarks.trust import clipped, detect
 
 SECTIONS = {
     each.__name__: each
-    for each in (linear, structured, reach, peers, methods, auto, parse, soft, distances, scaling, start)
+    for each in (
+        linear,
+        sparse,
+        structured,
+        reach,
+        long_reach,
+        peers,
+        algebra,
+        methods,
+        auto,
+        parse,
+        soft,
+        clipped,
+        detect,
+        distances,
+        scaling,
+        start,
+    )
 }
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ posteriors and bit LLRs.
     full, screening      the methods: in float64, and in 16-bit integers with a proof
     sums, posterior      totals and marginals; `transform` sums long convolutions faster
     lists                the k best, and samples
+    edits                the nearest codeword to a word of any length
     lowering, program    a grammar as flat arrays
     sweep                the recurrence, once for every semiring
     running              sizing a chart and calling the kernels

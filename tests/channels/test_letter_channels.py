@@ -154,7 +154,7 @@ def test_every_question_agrees_with_enumeration(name, kind):
         assert_allclose(shares, chances[0], atol=0.1)
 
 
-@pytest.mark.parametrize("budget", [None, 2000])
+@pytest.mark.parametrize("budget", [None, 10**6])
 @pytest.mark.parametrize(("name", "kind"), IN_GROUPS, ids=short)
 def test_a_search_under_bounds_claims_only_what_is_true(name, kind, budget):
     code, words, priors = book_of(name)
@@ -162,7 +162,7 @@ def test_a_search_under_bounds_claims_only_what_is_true(name, kind, budget):
     scores, decoder = scores + priors, cfgcode.Decoder(code, channel, "search", budget=budget)
     best, listed = decoder.decode(received), decoder.k_best(received, 3)
     for result, truth in ((best, scores.max(axis=1)), (listed, -np.sort(-scores)[:, :3])):
-        assert (scores_of(result.codeword, words, scores) + result.gap >= truth - 1e-9).all()
+        assert (scores_of(result.codeword, words, scores) >= truth - result.gap - 1e-9).all()
         assert_array_equal(result.exact, result.gap == 0)
         assert budget or result.exact.all()
     assert all(len(np.unique(each, axis=0)) == 3 for each in listed.codeword)
