@@ -36,7 +36,7 @@ def add_estimates(
     """Draw each code's estimate in the colour of its first curve. Its file may be in one of `folders`."""
     gaussian: dict[tuple[str, str], tuple[str, list[Point]]] = {}
     for index, ((axis, _), curve) in enumerate(curves.items()):
-        if axis == "ebn0" and (kind := position(curve[0])[2]) in _CHANNELS:
+        if axis == "ebn0" and (kind := position(curve[0])[2]).partition(":")[0] in _CHANNELS:
             gaussian.setdefault((curve[0].code_id, kind), (f"C{index}", []))[1].extend(curve)
     if not gaussian:
         raise InputError(

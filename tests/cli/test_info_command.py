@@ -53,10 +53,12 @@ def test_a_terminal_sees_progress_and_ctrl_c_prints_the_bounds():
 
 def test_the_union_estimate_is_drawn_for_the_code_that_was_simulated():
     code = attrs.evolve(cfgcode.load("hamming:7,4"), name="golay:24")
-    points = cfgcode.simulate(code, [4, 6], frames=500, workers=1)
+    points = cfgcode.simulate(code, [4, 6], channel="psk:8", frames=500, workers=1)
     with pytest.raises(cfgcode.InputError, match="does not load the code that was simulated"):
         cfgcode.plot(points, union=True)
     (line,) = (
         each for each in cfgcode.plot(points, union=[code]).axes[0].lines if "estimate" in each.get_label()
     )
-    assert line.get_ydata() == pytest.approx(cfgcode.info(code).union_estimate(line.get_xdata()))
+    assert line.get_ydata() == pytest.approx(
+        cfgcode.info(code, channel="psk:8").union_estimate(line.get_xdata())
+    )

@@ -117,7 +117,7 @@ def test_every_plan_finds_each_lightest_word_once(seed, monkeypatch):
         ("rm:2,7", 32, 10668),
         ("ebch:64,45", 8, 27288),
         ("ccsds-ldpc:128,64", 14, 16),
-        ("pac:128,64", 16, 3120),
+        ("qr:72,36", 12, 2982),
         ("hamming:1023,1013", 3, 1023 * 1022 // 6),
         ("ternary-golay", 5, 132),
         ("constant-weight:n=60,w=20", 2, 20 * 40),
