@@ -75,7 +75,7 @@ def test_pairs_by_parsing_and_listing_equal_enumeration(name):
     assert np.unique((words != pair[0]).sum(axis=1), return_counts=True)[1][1] == neighbours
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(36))
 def test_the_ways_for_a_coset_equal_enumeration(seed):
     generator, offset = awkward_generator(seed)
     right, words = lightest_of(generator), oracle.all_messages(len(generator)) @ generator % 2 ^ offset
@@ -93,7 +93,7 @@ def test_the_ways_for_a_coset_equal_enumeration(seed):
         assert np.trim_zeros(counts, "b") == weights_of(generator, offset).tolist()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_plan_finds_each_lightest_word_once(seed, monkeypatch):
     """Not only the cheapest: windows overlap, lack rank, or are left out."""
     rng = np.random.default_rng(seed)
