@@ -30,7 +30,8 @@ def run_console(block):
         notes = [line for line in done.stderr.splitlines(True) if not line.startswith("note: compiling")]
         printed = "".join(notes) + done.stdout
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"$ {command}\n{printed}"
-        assert done.returncode in (0, 1) or "error:" in expected
+        status = 2 if "error:" in expected else 1 if "check" in command and "ambiguous" in expected else 0
+        assert (done.returncode, "Traceback" in done.stderr) == (status, False), f"$ {command}\n{printed}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cfgcode.arrays import Bits, Ints, as_bits, as_rows
-from cfgcode.errors import InputError
+from cfgcode.errors import InputError, printable
 from cfgcode.grammar.algebra import Algebra
 from cfgcode.grammar.counting import word_count
 from cfgcode.grammar.derivations import Derivations
@@ -68,7 +68,7 @@ class Grammar:
     """
 
     _nodes: Sequence[Node] | Deferred
-    name: str = "grammar"
+    name: str = attrs.field(default="grammar", converter=printable)  # a file's name may hold any bytes
     _positions: Ints | None = None
     generator: Bits | None = None  # the message map, where messages do not choose productions
     proved_distance: int | None = None  # where the construction guarantees it

@@ -28,7 +28,9 @@ def helper(function: F, inline: bool = False) -> F:
 
     Left alone, numba would compile it again for each constant and each width of integer that it is passed.
     """
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, pipeline_class=LinkOnly, **_OPTIONS)(function)
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, pipeline_class=LinkOnly, **_OPTIONS)(
+        function
+    )
     template = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:

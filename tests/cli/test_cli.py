@@ -120,3 +120,11 @@ def test_a_code_with_no_chart_gets_bounds_on_its_posterior_and_its_distance(cli)
     assert message == "0" * 64
     assert 0.999 <= float(low) <= float(high) <= 1
     assert "at least 61; the lightest word found" in cli("info", "bch:511,259").stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_file_name_that_is_not_utf8(cli, tmp_path):
+    (tmp_path / "a\udcff.cfg").write_text("#% format 2\n%param n = 2\nS -> bits(0, n) | bits(3, n)")
+    assert "a\\udcff.cfg" in cli("info", "a\udcff.cfg").stdout
+    cli("simulate", "a\udcff.cfg:n=3", "--ebn0", 1, "--workers", 1, "-o", "runs.csv")
+    assert "a\\udcff.cfg" in (tmp_path / "runs.csv").read_text()

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import cfgcode
 from cfgcode import limits
 from cfgcode.decoding.methods import DIRECT, PARSES, SEARCHES
+from cfgcode.decoding.problem import Problem
 from cfgcode.method import Task
 from cfgcode.search.published.method import CoarseToFine
 
@@ -69,3 +70,32 @@ def test_a_search_is_no_worse_than_the_word_that_it_starts_from(kind):
             found = method.run(llrs, Task(len(llrs), 1), cfgcode.decode(code, llrs, "llr").codeword)
             assert_allclose(found.costs, least, rtol=1e-11, err_msg=name)
             assert_allclose(oracle.discrepancy(llrs, found.leaves), least, rtol=1e-11, err_msg=name)
+
+
+@pytest.mark.parametrize("kind", METHODS, ids=lambda kind: kind.__name__)
+@pytest.mark.parametrize(
+    ("name", "channel"),
+    [
+        ("weighted 1", "llr"),
+        ("weighted 4", "llr"),
+        ("weighted 4", "isi:sigma=0.8,echo=0.5"),
+        ("bch:15,7", "isi:sigma=0.8,echo=0.5"),
+        ("conv:15,17,bits=6", "ar1:sigma=0.8,rho=0.6"),
+    ],
+)
+def test_a_method_that_takes_weights_or_a_channel_with_memory_finds_the_best_word(kind, name, channel):
+    book = oracle.book(name)
+    received = np.random.default_rng(0).normal(size=(12, book.code.length))
+    problem = Problem(book.code, received, channel, None)
+    if not (method := kind(problem.grammar, limits.MEMORY)).applies:
+        assert kind not in (PARSES[0], CoarseToFine)
+        return
+    scores = (
+        oracle.markov_scores(problem.channel, received, book.words) + book.priors
+        if problem.markov
+        else book.scores(received)
+    )
+    for values, own in zip(problem.values(slice(None)), scores):
+        found = method.run(values[None], Task(1, limits.BUDGET))
+        assert not np.any(found.gaps)
+        assert_allclose(own[book.index(problem.parsed_words(found.leaves))], own.max(), rtol=1e-11)

@@ -310,6 +310,16 @@ TOKENS = sorted(
 )
 
 
+def pieces_of(source):
+    return re.findall(r"\s*(?:%?\w+|\S)", source.removeprefix(HEAD))
+
+
+def test_the_families_load_before_they_are_damaged_and_use_all_of_the_syntax(monkeypatch):
+    monkeypatch.setattr(cfgcode.limits, "FAMILY_STEPS", 10**6)
+    assert all(family("".join(pieces_of(source))).size > 1 for source in SOURCES)
+    assert {"%part", "%message", "%let", "%use", "cosets"} <= set(TOKENS)
+
+
 @settings(
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", "150")), derandomize=True, deadline=None, database=None
 )
@@ -318,7 +328,7 @@ TOKENS = sorted(
     st.lists(st.tuples(st.integers(0, 999), st.sampled_from(["", *TOKENS])), max_size=3),
 )
 def test_a_damaged_family_loads_or_gets_a_clear_error(source, edits):
-    pieces = re.findall(r"\s*(?:%?\w+|\S)", source.removeprefix(HEAD))
+    pieces = pieces_of(source)
     for at, token in edits:
         pieces[at % len(pieces)] = f" {token}"
     with pytest.MonkeyPatch.context() as patch, contextlib.suppress(cfgcode.Error):

@@ -15,7 +15,21 @@ PIECES = [
     *(b"%c" % byte for byte in b"0129 \n\r\t|'\"[]();,.-#%\\?eAS\0\xff"),
     *(
         text.encode()
-        for text in ("->", "→", "nan", "inf", "1e999", "9" * 25, "...", "%length 5\n", "[0]", "Column 1\n")
+        for text in (
+            "->",
+            "→",
+            "nan",
+            "inf",
+            "1e999",
+            "9" * 25,
+            "...",
+            "%length 5\n",
+            "[0]",
+            "Column 1\n",
+            " for ",
+            " at ",
+            "**",
+        )
     ),
 ]
 
@@ -39,9 +53,19 @@ def read_model(path):
 
 SAMPLES = [
     ("a.cfg", read_code, b"%start E\n%length 6\nE -> E E | O O | '0'\nO -> E O | O E | '1'\n"),
-    ("b.cfg", read_code, b"S -> A A A [2] | B 1 A\nA -> 0 | B\n | \\\n B [1e-3]\nB -> '1'\n"),
+    ("b.cfg", read_code, b"S -> 0 A A [2] | B 1 A\nA -> 0\n | \\\n B [1e-3]\nB -> '1'\n"),
     ("c.cfg", read_code, b"%length 5\nS -> 0 S | 1 A |\nA -> 0 S | 11\n"),
     ("d.cfg", read_code, b"#% format 1\n#% order 1 0 2\n#% generator 011\nS -> 000 | 101\n"),
+    (
+        "e.cfg",
+        read_code,
+        b"#% format 2\n%use A = parity:3\n%length 4\n%part A at (i, i + 1, 4) for i in (0, 2)\n",
+    ),
+    (
+        "f.cfg",
+        read_code,
+        b"#% format 2\n%let f(x) = x ^ 3\nS -> bits(u, 2) bits(f(u), 2) for u in U\nU -> 00 | 11\n",
+    ),
     ("a.alist", read_code, b"3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"),
     ("a.txt", read_code, b"H = [1 1 0; 0 1 1];\n"),
     ("a.mtx", read_code, b"%%MatrixMarket matrix coordinate integer general\n2 3 2\n1 1 1\n2 3 1\n"),
@@ -55,7 +79,16 @@ EDITS = st.lists(
 )
 
 
-@pytest.mark.parametrize(("name", "read", "sample"), SAMPLES, ids=[sample[0] for sample in SAMPLES])
+EACH_SAMPLE = pytest.mark.parametrize(("name", "read", "sample"), SAMPLES, ids=[each[0] for each in SAMPLES])
+
+
+@EACH_SAMPLE
+def test_the_samples_are_read_before_they_are_damaged(tmp_path, name, read, sample):
+    (tmp_path / name).write_bytes(sample)
+    read(tmp_path / name)
+
+
+@EACH_SAMPLE
 @settings(
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", "100")),
     derandomize=True,
