@@ -10,18 +10,41 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\u
 
 
 class Error(Exception):
-    """The root of every error that cfgcode raises on purpose."""
+    """The root of every error that cfgcode raises on purpose.
+
+    Examples:
+        >>> import cfgcode
+        >>> try:
+        ...     cfgcode.golay(25)
+        ... except cfgcode.Error as error:
+        ...     print(error)
+        the Golay code has length 23 or 24, not 25.
+    """
 
     def __str__(self) -> str:
         return printable(super().__str__())
 
 
 class InputError(Error, ValueError):
-    """Something given cannot be used. The message has the place, the cause and the remedy."""
+    """Something given cannot be used. The message has the place, the cause and the remedy.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.BSC(1.5)
+        Traceback (most recent call last):
+        cfgcode.errors.InputError: p must be a probability from 0 to 1, not 1.5.
+    """
 
 
 class TooLargeError(Error):
-    """The work asked for is past a limit. It is raised before the memory is taken."""
+    """The work asked for is past a limit. It is raised before the memory is taken.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.reed_muller(1, 40)
+        Traceback (most recent call last):
+        cfgcode.errors.TooLargeError: RM(r, m) was asked for with m = 40; the limit is 16. Use a shorter code.
+    """
 
 
 def printable(text: str) -> str:

@@ -36,24 +36,34 @@ class Level(NamedTuple):
 class Info:
     """What is known of a code, as `info` returns it. Every figure is proved.
 
-    A fact that would cost too much is None, and `unknown` maps its name to the reason.
+    A fact that would cost too much to find is None.
 
     Attributes:
-        name, length, dimension, size, alphabet: as for the code.
+        name: the code's name.
+        length: the bits, or letters, in a codeword.
+        dimension: the bits in a message.
+        size: the number of codewords.
+        alphabet: the letters, as strings.
         linear: whether sums of codewords are codewords.
         distance: the least between two codewords; None if there is only one.
         euclidean: whether distances are squared Euclidean ones, and not counts of differences.
         distance_bounds: where the distance is unknown, the least that it can be and the least that was found.
-        neighbours: the mean number of codewords at the least distance from a codeword. In a linear code,
-            that is the number of lightest words.
-        nearest_pair: if asked for, the nearest two codewords found, shaped (2, length). In a linear code, by
+        neighbours: the mean number of codewords at the least distance from a codeword. In a linear code, that
+            is the number of lightest words.
+        nearest_pair: if asked for, the nearest two codewords found, shaped (2, n). In a linear code, by
             Hamming distance, the first is zero, so the second is the lightest word.
         weights: if asked for, the number of codewords of each weight that occurs.
+        unknown: for the name of each fact that was not found, the reason.
+        operations: the additions and comparisons of a full parse. A code from a matrix must first work out
+            its grammar for this, which can take seconds.
+        levels: the size of the grammar at each level of its tree, from the root down. A level has `nodes`
+            that span `bits` bits each, and the most `states` and `productions` that one of them has.
 
-    >>> import cfgcode
-    >>> facts = info(cfgcode.load("hamming:7,4"), weights=True)
-    >>> facts.linear, facts.weights
-    (True, {0: 1, 3: 7, 4: 7, 7: 1})
+    Examples:
+        >>> import cfgcode
+        >>> facts = info(cfgcode.load("hamming:7,4"), weights=True)
+        >>> facts.linear, facts.weights
+        (True, {0: 1, 3: 7, 4: 7, 7: 1})
     """
 
     name: str
@@ -94,9 +104,10 @@ class Info:
         Returns:
             An estimate for each value.
 
-        >>> import cfgcode
-        >>> print(f"{info(cfgcode.load('golay:24')).union_estimate(5):.2e}")
-        1.86e-04
+        Examples:
+            >>> import cfgcode
+            >>> print(f"{info(cfgcode.load('golay:24')).union_estimate(5):.2e}")
+            1.86e-04
         """
         return np.exp(log_estimate(self, ebn0))
 
@@ -138,12 +149,13 @@ def info(
     Returns:
         An `Info`. Where the budget ends before the distance is proved, it has bounds.
 
-    >>> import cfgcode
-    >>> facts = info(cfgcode.load("golay:24"), lightest=True)
-    >>> facts.distance, facts.neighbours, facts.nearest_pair.sum(axis=1).tolist()
-    (8, 759, [0, 8])
-    >>> round(info(cfgcode.load("ungerboeck:length=10"), channel="psk:8").distance, 3)
-    4.586
+    Examples:
+        >>> import cfgcode
+        >>> facts = info(cfgcode.load("golay:24"), lightest=True)
+        >>> facts.distance, facts.neighbours, facts.nearest_pair.sum(axis=1).tolist()
+        (8, 759, [0, 8])
+        >>> round(info(cfgcode.load("ungerboeck:length=10"), channel="psk:8").distance, 3)
+        4.586
     """
     survey = Survey(code, weights, budget, channel, lightest)
     survey.run()

@@ -13,10 +13,19 @@ from cfgcode.grammar.model import Grammar
 
 
 class Finding(NamedTuple):
-    """A remark on a grammar.
+    """A remark on a grammar, as `check` returns it. `str(finding)` is one line that has all three fields.
 
-    `kind` is unproductive, unreachable, unused, unmatched, shadowed, unprotected, power, balanced or
-    ambiguous.
+    Attributes:
+        kind: "unproductive", "unreachable", "unused", "unmatched", "shadowed", "unprotected", "power",
+            "balanced" or "ambiguous".
+        place: where it is in the grammar.
+        message: what is wrong, in a sentence.
+
+    Examples:
+        >>> import cfgcode
+        >>> (finding,) = cfgcode.check("S -> '0' | '1' \\n B -> '1'")
+        >>> finding.kind, finding.message
+        ('unreachable', "no rule leads from 'S' to 'B'. Use it or remove it.")
     """
 
     kind: str

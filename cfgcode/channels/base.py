@@ -66,7 +66,17 @@ def cost_of(probabilities: ArrayLike) -> Floats:
 
 
 class Channel(ABC):
-    """A channel. `str(channel)` is its name."""
+    """The base of every channel. Get one from `channel`, or from a class such as `AWGN`.
+
+    `str(channel)` is its name. Every channel has `transmit`. One that treats each bit alone also has `llrs`,
+    and one with memory has `costs`. Other members are private.
+
+    Examples:
+        >>> import cfgcode
+        >>> noise = cfgcode.AWGN(sigma=0.5)
+        >>> isinstance(noise, Channel), str(noise)
+        (True, 'awgn:sigma=0.5')
+    """
 
     kind: ClassVar[str]
     discrete: ClassVar[bool] = False  # whether bits or letters are received, and not real numbers
@@ -109,7 +119,23 @@ class Channel(ABC):
         """The channel that a receiver would assume who looks at each value alone."""
 
     def transmit(self, codewords: ArrayLike, rng: Seed = None) -> NDArray[Any]:
-        """What is received for codewords shaped (..., n). `rng` is a NumPy generator or a seed."""
+        """Send words through the channel.
+
+        Args:
+            codewords: bits, or letters' numbers, shaped (..., n).
+            rng: a seed or a NumPy generator.
+
+        Returns:
+            What is received. It is shaped (..., n), unless the channel's class says otherwise.
+
+        Raises:
+            InputError: if the channel only says how to read values, as `LLR` does, and has no noise to add.
+
+        Examples:
+            >>> import cfgcode
+            >>> cfgcode.AWGN(sigma=0.01).transmit([0, 1, 1], rng=0).round(1)
+            array([ 1., -1., -1.])
+        """
         try:
             bits = as_letters(codewords, "codewords", self.letters)
         except InputError as error:
@@ -178,7 +204,19 @@ class Memoryless(Channel):
         return self
 
     def llrs(self, received: ArrayLike) -> Floats:
-        """ln P(y | 0) / P(y | 1) for each received value."""
+        """The log-likelihood ratio of each bit, ln P(y | 0) / P(y | 1), on a channel that treats each alone.
+
+        Args:
+            received: words as the channel gives them.
+
+        Returns:
+            LLRs shaped (..., n).
+
+        Examples:
+            >>> import cfgcode
+            >>> cfgcode.BSC(0.1).llrs([0, 1]).round(3)
+            array([ 2.197, -2.197])
+        """
         with np.errstate(over="ignore"):
             return self._llrs(self.checked(received))
 
@@ -190,7 +228,22 @@ class Markov(Channel):
     """A channel whose likelihood is a product over pairs of neighbouring bits."""
 
     def costs(self, received: ArrayLike) -> Floats:
-        """-ln of those factors, but for a constant, at `[..., i, bit i − 1, bit i]`. Bit −1 is a 0."""
+        """The cost of each pair of neighbouring bits, on a channel with memory.
+
+        A word's costs add up to −ln of its likelihood, but for a constant.
+
+        Args:
+            received: words as the channel gives them.
+
+        Returns:
+            A table shaped (..., n, 2, 2), in which `[..., i, a, b]` is the cost of bit i being b after a. The
+            bit before the first is taken to be 0.
+
+        Examples:
+            >>> import cfgcode
+            >>> cfgcode.ISI(sigma=1, echo=0.5).costs([0.9, -0.4, -1.6]).shape
+            (3, 2, 2)
+        """
         values = self.checked(received)
         if not self.symbol_shape:
             refuse_where(

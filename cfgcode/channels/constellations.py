@@ -137,15 +137,20 @@ class _InARow(Constellation):
 
 @attrs.frozen
 class PSK(_InARow):
-    """Phase-shift keying with `order` points. Letter v lies on the unit circle at the angle 2πv / order.
+    """Phase-shift keying in Gaussian noise: each letter, or group of bits, is a point on the unit circle.
 
-    The noise is given by one of `sigma`, for each real dimension, and `esn0` and `ebn0` in dB. A word is one
-    complex sample for each letter, or I and Q in turn; `scale` is the signal's size. A binary code's bits are
-    taken in groups, top bit first, and are Gray labelled unless `labels` is "natural". `letters` is the size
-    of the alphabet, which decoding takes from the code.
+    A word is one complex sample for each letter or group, or real values that are I and Q in turn. A binary
+    code's bits are grouped top bit first. `sigma`, `ebn0`, `esn0`, `rate` and `scale` are as in `AWGN`.
 
-    >>> PSK(4, sigma=1e-9).transmit([0, 0, 1, 1], rng=0).real.round()
-    array([ 1., -1.])
+    Args:
+        order: the number of points. Point v lies at the angle 2πv / order.
+        letters: the size of the alphabet. Decoding takes it from the code.
+        labels: "natural" sends the value v as point v, and "gray" follows a Gray code. The default is
+            "natural" for letters, and "gray" for groups of bits.
+
+    Examples:
+        >>> PSK(4, sigma=1e-9).transmit([0, 0, 1, 1], rng=0).real.round()
+        array([ 1., -1.])
     """
 
     kind = "psk"
@@ -157,12 +162,17 @@ class PSK(_InARow):
 
 @attrs.frozen
 class PAM(_InARow):
-    """Pulse-amplitude modulation: `order` evenly spaced real levels of unit mean energy, lowest first.
+    """Pulse-amplitude modulation in Gaussian noise: evenly spaced real levels of unit mean energy.
 
-    A word is one real sample for each letter or group of bits. The other parameters are those of `PSK`.
+    A word is one real sample for each letter or group of bits. `letters` and `labels` are as in `PSK`, and
+    `sigma`, `ebn0`, `esn0`, `rate` and `scale` as in `AWGN`.
 
-    >>> (PAM(4, sigma=1e-9, letters=4).transmit([0, 1, 2, 3], rng=0) * 5**0.5).round()
-    array([-3., -1.,  1.,  3.])
+    Args:
+        order: the number of levels. Level 0 is the lowest.
+
+    Examples:
+        >>> (PAM(4, sigma=1e-9, letters=4).transmit([0, 1, 2, 3], rng=0) * 5**0.5).round()
+        array([-3., -1.,  1.,  3.])
     """
 
     kind = "pam"
@@ -176,13 +186,17 @@ class PAM(_InARow):
 
 @attrs.frozen
 class QAM(Constellation):
-    """A square of 4, 16, 64 or 256 points of unit mean energy, labelled as in 3GPP TS 38.211.
+    """Quadrature amplitude modulation in Gaussian noise: a square of points of unit mean energy.
 
-    A word is one complex sample for each letter or group of bits. The other parameters are those of `PSK`,
-    but for `labels`.
+    A word is one complex sample for each letter or group of bits. `letters` is as in `PSK`, and `sigma`,
+    `ebn0`, `esn0`, `rate` and `scale` are as in `AWGN`.
 
-    >>> (QAM(16, sigma=1e-9).transmit([0, 1, 1, 0], rng=0) * 10**0.5).round()
-    array([3.-1.j])
+    Args:
+        order: 4, 16, 64 or 256 points, labelled as in 3GPP TS 38.211.
+
+    Examples:
+        >>> (QAM(16, sigma=1e-9).transmit([0, 1, 1, 0], rng=0) * 10**0.5).round()
+        array([3.-1.j])
     """
 
     kind = "qam"

@@ -105,13 +105,23 @@ class Gaussian(Noisy, Memoryless):
 
 @attrs.frozen
 class AWGN(Gaussian):
-    """BPSK in Gaussian noise, given by one of `sigma`, `esn0` and `ebn0` (the last two in dB).
+    """BPSK in Gaussian noise. Of a complex sample, only the real part counts.
 
-    The bit 0 is sent as `zero`, and σ² = 1 / (2 Es/N0) = 1 / (2 rate Eb/N0). Of a complex sample, only the
-    real part counts. `offset` is added last, as by a receiver that writes unsigned bytes.
+    Give exactly one of `sigma`, `ebn0` and `esn0`. They are related by σ² = 1 / (2 Es/N0) = 1 / (2 rate
+    Eb/N0).
 
-    >>> AWGN(sigma=1).llrs([0.5, -1])
-    array([ 1., -2.])
+    Args:
+        sigma: the standard deviation of the noise, in each real dimension.
+        ebn0: the energy of a message bit over the noise density, in dB.
+        esn0: the energy of a sample over the noise density, in dB.
+        rate: the code's rate, which `ebn0` needs. Decoding and simulating take it from the code.
+        zero: the signal of the bit 0, which is 1 or -1.
+        scale: a factor on signal and noise together, as from a receiver that writes integers.
+        offset: what is added last, as by a receiver that writes unsigned bytes.
+
+    Examples:
+        >>> AWGN(sigma=1).llrs([0.5, -1])
+        array([ 1., -2.])
     """
 
     kind = "awgn"
@@ -131,12 +141,14 @@ class AWGN(Gaussian):
 
 @attrs.frozen
 class QPSK(Gaussian):
-    """Two bits in each complex sample of unit energy, I then Q. An odd word's last Q carries a 0.
+    """Two bits in each complex sample of unit energy, I then Q, in Gaussian noise.
 
-    Real values are taken as I and Q in turn.
+    A word is n / 2 complex samples, or n real values that are I and Q in turn. If n is odd, the last Q
+    carries a 0. `sigma`, `ebn0`, `esn0`, `rate`, `zero` and `scale` are as in `AWGN`.
 
-    >>> QPSK(sigma=1).llrs([0.5 - 1j]).round(2)
-    array([ 0.71, -1.41])
+    Examples:
+        >>> QPSK(sigma=1).llrs([0.5 - 1j]).round(2)
+        array([ 0.71, -1.41])
     """
 
     kind = "qpsk"
@@ -152,12 +164,14 @@ class QPSK(Gaussian):
 
 @attrs.frozen
 class Rayleigh(Gaussian):
-    """BPSK in flat fading. For each bit, the last axis has the sample y = h s + noise and then its gain h.
+    """BPSK in flat fading: the signal s is received as y = h s + noise, for a known gain h.
 
-    Gains are independent, with a mean square of 1. Both numbers may be complex.
+    A word is shaped (n, 2), with y and then h for each bit, and may be complex. Gains are independent, with a
+    mean square of 1. `sigma`, `ebn0`, `esn0`, `rate`, `zero` and `scale` are as in `AWGN`.
 
-    >>> Rayleigh(sigma=1).llrs([[0.5, 1.0], [0.5j, -2j]])
-    array([ 1., -2.])
+    Examples:
+        >>> Rayleigh(sigma=1).llrs([[0.5, 1.0], [0.5j, -2j]])
+        array([ 1., -2.])
     """
 
     kind = "rayleigh"

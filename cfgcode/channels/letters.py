@@ -159,14 +159,18 @@ class _Declared(OfSymbols):
 
 @attrs.frozen
 class Costs(_Declared):
-    """A channel of your own: in place of received values, give -ln of each letter's likelihood.
+    """A memoryless channel of your own: in place of received values, give −ln of each letter's likelihood.
 
-    A word has the shape (n, q), for n places and q letters. A cost may be +inf. On a binary code, `symbol`
-    is the number of bits that share a row, whose length is then 2 ** symbol.
+    A word is shaped (n, letters). A cost may be +inf. It cannot transmit.
 
-    >>> import cfgcode
-    >>> cfgcode.decode("parity:4", [[0, 9, 9, 9], [1, 0, 9, 2]], Costs(symbol=2)).codeword
-    array([0, 0, 0, 0], dtype=uint8)
+    Args:
+        symbol: on a binary code, the number of bits that share a row, which then has 2^symbol costs.
+        letters: the size of the alphabet. Decoding takes it from the code.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.decode("parity:4", [[0, 9, 9, 9], [1, 0, 9, 2]], Costs(symbol=2)).codeword
+        array([0, 0, 0, 0], dtype=uint8)
     """
 
     kind = "costs"
@@ -241,13 +245,18 @@ class Nearest(_Replacing):
 
 @attrs.frozen
 class Symmetric(_Replacing):
-    """Each letter is replaced with probability `p` by another, and all others are equally likely.
+    """The q-ary symmetric channel: a letter may be replaced by another, and all others are equally likely.
 
-    A word has the shape (n,), and may hold erasures. On a binary code, `symbol` is the number of bits that
-    are replaced together. `letters` is the size of the alphabet, which decoding takes from the code.
+    A word is shaped (n,). An erasure is the size of the alphabet.
 
-    >>> Symmetric(0.5, letters=4).transmit([0, 1, 2, 3, 0, 1], rng=1).shape
-    (6,)
+    Args:
+        p: the probability that a letter is replaced.
+        symbol: on a binary code, the number of bits that are replaced together.
+        letters: the size of the alphabet. Decoding takes it from the code.
+
+    Examples:
+        >>> Symmetric(0.5, letters=4).transmit([0, 1, 2, 3, 0, 1], rng=1).shape
+        (6,)
     """
 
     kind = "symmetric"
@@ -284,12 +293,16 @@ class Edit(OfLetters):
     """Words that may have lost or gained letters, to be decoded to the nearest codeword in edit distance.
 
     Losing, adding or changing a letter counts 1, and an erasure matches any letter. Words may have any
-    lengths, as strings or arrays. With no error rates given, there is no posterior.
+    lengths, as strings or arrays. It has no error rates, so it cannot transmit and gives no posterior.
 
-    >>> import cfgcode
-    >>> cfgcode.decode("repetition:5", ["1101", "0001000"], Edit()).codeword
-    array([[1, 1, 1, 1, 1],
-           [0, 0, 0, 0, 0]], dtype=uint8)
+    Args:
+        letters: the size of the alphabet. Decoding takes it from the code.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.decode("repetition:5", ["1101", "0001000"], Edit()).codeword
+        array([[1, 1, 1, 1, 1],
+               [0, 0, 0, 0, 0]], dtype=uint8)
     """
 
     kind = "edit"

@@ -31,9 +31,16 @@ def _after_first(length: int) -> Floats:
 
 @attrs.frozen
 class Burst(Markov):
-    """Bit errors in a stationary two-state chain.
+    """Bit errors that come in bursts, as a stationary Markov chain of two states. Words are bits.
 
-    `enter` is the probability of an error after none, and `leave` of none after an error.
+    Args:
+        enter: the probability of an error after a bit that was right.
+        leave: the probability of a right bit after an error.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.decode("repetition:5", [0, 1, 1, 1, 1], Burst(enter=0.02, leave=0.3)).message
+        array([1], dtype=uint8)
     """
 
     kind = "burst"
@@ -72,7 +79,18 @@ class Burst(Markov):
 
 @attrs.frozen
 class ISI(Markov):
-    """y_i = s_i + echo · s_(i−1) + Gaussian noise, with nothing before the first bit."""
+    """Intersymbol interference: y_i = s_i + echo · s_(i−1) + Gaussian noise.
+
+    The signal s is 1 for the bit 0 and −1 for the bit 1. Nothing is sent before the first bit.
+
+    Args:
+        sigma: the standard deviation of the noise.
+        echo: the share of the previous signal that is added to each.
+
+    Examples:
+        >>> ISI(sigma=0.001, echo=0.5).transmit([0, 0, 1], rng=0).round(1)
+        array([ 1. ,  1.5, -0.5])
+    """
 
     kind = "isi"
 
@@ -93,7 +111,17 @@ class ISI(Markov):
 
 @attrs.frozen
 class AR1(Markov):
-    """y_i = s_i + n_i, in stationary Gaussian noise of deviation `sigma` and neighbour correlation `rho`."""
+    """BPSK in Gaussian noise that is correlated from bit to bit: a stationary first-order autoregression.
+
+    Args:
+        sigma: the standard deviation of the noise.
+        rho: the correlation between the noise of neighbouring bits, between -1 and 1.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.decode("parity:4", [1.9, 1.8, -0.1, 0.1], AR1(sigma=0.8, rho=0.9)).codeword
+        array([0, 0, 1, 1], dtype=uint8)
+    """
 
     kind = "ar1"
 
@@ -120,7 +148,17 @@ class AR1(Markov):
 
 @attrs.frozen
 class Pairs(Markov):
-    """A channel of your own: in place of received values, give the table that `Markov.costs` describes."""
+    """A channel with memory of your own: in place of received values, give a table of costs.
+
+    A word is shaped (n, 2, 2), and `[i, a, b]` is −ln of the likelihood that bit i is b after a. The bit
+    before the first is taken to be 0. A cost may be +inf. It cannot transmit.
+
+    Examples:
+        >>> import cfgcode
+        >>> change_is_cheaper = [[[1, 0], [0, 1]]] * 4
+        >>> cfgcode.decode("parity:4", change_is_cheaper, Pairs()).codeword
+        array([1, 0, 1, 0], dtype=uint8)
+    """
 
     kind = "pairs"
     symbol_shape = (2, 2)

@@ -25,7 +25,15 @@ from cfgcode.errors import InputError
 
 @attrs.frozen
 class OOK(Memoryless):
-    """On-off keying: the bit itself, 0 or 1, plus Gaussian noise."""
+    """On-off keying: the bit itself, 0 or 1, plus Gaussian noise.
+
+    Args:
+        sigma: the standard deviation of the noise.
+
+    Examples:
+        >>> OOK(sigma=0.5).llrs([0.0, 0.5, 1.0])
+        array([ 2.,  0., -2.])
+    """
 
     kind = "ook"
 
@@ -49,7 +57,17 @@ class _Reading(Memoryless):
 
 @attrs.frozen
 class LLR(_Reading):
-    """No channel: the values are LLRs already. `sign=-1` takes those in which positive favours 1."""
+    """Values that are log-likelihood ratios already. An erasure is 0, and a certain bit is infinite.
+
+    It cannot transmit.
+
+    Args:
+        sign: 1 if a positive value favours the bit 0, or -1 if it favours 1.
+
+    Examples:
+        >>> LLR(sign=-1).llrs([2.0, -0.5])
+        array([-2. ,  0.5])
+    """
 
     kind = "llr"
 
@@ -65,10 +83,17 @@ def _level(default: float) -> Any:
 
 @attrs.frozen
 class Soft(_Reading):
-    """Values on a scale from a sure 0 to a sure 1. With no error rate given, there is no posterior.
+    """Values on a scale from a sure 0 to a sure 1.
 
-    >>> Soft(zero=0, one=255).llrs([0, 127, 200])
-    array([ 255.,    1., -145.])
+    It has no model of the noise, so it cannot transmit and gives no posterior.
+
+    Args:
+        zero: the value of a sure 0.
+        one: the value of a sure 1.
+
+    Examples:
+        >>> Soft(zero=0, one=255).llrs([0, 127, 200])
+        array([ 255.,    1., -145.])
     """
 
     kind = "soft"
@@ -100,7 +125,14 @@ class Soft(_Reading):
 
 @attrs.frozen
 class Probability(_Reading):
-    """The chance that each bit is 1, given what was received for it alone."""
+    """Values that are the probability of each bit being 1, given what was received for it alone.
+
+    It cannot transmit.
+
+    Examples:
+        >>> Probability().llrs([0.1, 0.5, 1.0]).round(3)
+        array([2.197, 0.   ,  -inf])
+    """
 
     kind = "probability"
 
@@ -137,7 +169,15 @@ class _OfBits(Memoryless):
 
 @attrs.frozen
 class BSC(_OfBits):
-    """The binary symmetric channel: each bit is flipped with probability `p`."""
+    """The binary symmetric channel. Words are bits, with 2 for an erasure.
+
+    Args:
+        p: the probability that a bit is flipped.
+
+    Examples:
+        >>> BSC(0.1).llrs([0, 1, 2]).round(3)
+        array([ 2.197, -2.197,  0.   ])
+    """
 
     kind = "bsc"
 
@@ -149,7 +189,16 @@ class BSC(_OfBits):
 
 @attrs.frozen
 class BAC(_OfBits):
-    """The binary asymmetric channel: a 0 becomes 1 with probability `p01`, and a 1 becomes 0 with `p10`."""
+    """The binary asymmetric channel. Words are bits, with 2 for an erasure.
+
+    Args:
+        p01: the probability that a 0 is received as 1.
+        p10: the probability that a 1 is received as 0.
+
+    Examples:
+        >>> BAC(p01=0, p10=0.1).llrs([0, 1]).round(3)
+        array([2.303,  -inf])
+    """
 
     kind = "bac"
 
@@ -166,7 +215,15 @@ class BAC(_OfBits):
 
 @attrs.frozen
 class BEC(_OfBits):
-    """The binary erasure channel: each bit is received as 2, an erasure, with probability `p`."""
+    """The binary erasure channel. Words are bits, with 2 for an erasure.
+
+    Args:
+        p: the probability that a bit is erased.
+
+    Examples:
+        >>> BEC(0.3).llrs([0, 1, 2])
+        array([ inf, -inf,   0.])
+    """
 
     kind = "bec"
 
@@ -180,12 +237,16 @@ class BEC(_OfBits):
 class Hard(_OfBits):
     """Bits or letters, to be decoded to the nearest codeword. With no error rate, there is no posterior.
 
-    A word has the shape (n,), and may hold erasures. On a binary code, the distance counts the groups of
-    `symbol` bits that differ. `letters` is the size of the alphabet, which decoding takes from the code.
+    A word is shaped (n,). An erasure is the size of the alphabet, and so 2 among bits.
 
-    >>> import cfgcode
-    >>> cfgcode.decode("repetition:9", [1, 1, 1, 0, 0, 0, 0, 0, 0], Hard(symbol=3)).message
-    array([0], dtype=uint8)
+    Args:
+        symbol: on a binary code, the distance counts the groups of so many bits that differ.
+        letters: the size of the alphabet. Decoding takes it from the code.
+
+    Examples:
+        >>> import cfgcode
+        >>> cfgcode.decode("repetition:9", [1, 1, 1, 0, 0, 0, 0, 0, 0], Hard(symbol=3)).message
+        array([0], dtype=uint8)
     """
 
     kind = "hard"

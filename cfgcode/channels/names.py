@@ -57,10 +57,18 @@ KINDS = {make.kind: _kind(make, example) for make, example in _EXAMPLES.items()}
 
 
 def channel(name: str | Channel, code: Grammar | None = None) -> Channel:
-    """The channel with a name. It takes its alphabet from `code`, and if stated in Eb/N0 its rate.
+    """Make a channel from its name.
 
-    >>> channel("bsc:p=0.05")
-    BSC(p=0.05)
+    Args:
+        name: a kind and its parameters, such as "awgn:sigma=1"; or a `Channel`, to be fitted to `code`.
+        code: the `Grammar` that it will carry. That gives it its alphabet, and the rate that Eb/N0 needs.
+
+    Returns:
+        The channel.
+
+    Examples:
+        >>> channel("bsc:p=0.05")
+        BSC(p=0.05)
     """
     if not isinstance(name, str | Channel):
         raise InputError(

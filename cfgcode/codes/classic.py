@@ -69,15 +69,23 @@ def _conjugate_classes(period: int) -> Iterator[tuple[int, int]]:
 def bch(
     length: int, dimension: int, *, order: str = "lsb", field: int | None = None, extended: bool | None = None
 ) -> Grammar:
-    """The narrow-sense BCH code of length 2^m − 1, shortened if the `length` is less.
+    """The narrow-sense BCH code of length 2^m − 1, or a shortened or extended one.
 
-    `field` is a primitive polynomial of degree m; by default m is the least that will do. In an `extended`
-    code the last bit is an overall parity. That is the default for the length 2^m.
+    Args:
+        length: the bits in a codeword. A length under 2^m − 1 gives the shortened code.
+        dimension: the bits in a message. If no such code exists, the error lists the nearest that do.
+        order: "lsb" puts the lowest power of x first in a codeword, and "msb" the highest.
+        field: a primitive polynomial of degree m, with its top bit. By default m is the least that will do.
+        extended: whether the last bit is an overall parity. That is the default for the length 2^m.
 
-    >>> bch(15, 7)
-    <Grammar bch:15,7: length 15, dimension 7>
-    >>> bch(4152, 4096, field=0x402B, order="msb")
-    <Grammar bch:4152,4096,field=0x402b,order=msb: length 4152, dimension 4096>
+    Returns:
+        The code.
+
+    Examples:
+        >>> bch(15, 7)
+        <Grammar bch:15,7: length 15, dimension 7>
+        >>> bch(4152, 4096, field=0x402B, order="msb")
+        <Grammar bch:4152,4096,field=0x402b,order=msb: length 4152, dimension 4096>
     """
     length, dimension = as_length(length, 3), as_count(dimension, "the dimension")
     if extended is None:
@@ -103,7 +111,20 @@ def bch(
 
 
 def hamming(length: int, dimension: int, *, order: str = "lsb") -> Grammar:
-    """The Hamming code of length 2^m − 1, or its extension of length 2^m."""
+    """The Hamming code, or its extension by an overall parity bit.
+
+    Args:
+        length: 2^m − 1, or 2^m for the extended code.
+        dimension: 2^m − 1 − m.
+        order: "lsb" or "msb", as in `bch`.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> hamming(7, 4)
+        <Grammar hamming:7,4: length 7, dimension 4>
+    """
     degree = (as_count(length, "the length", 3) - 1).bit_length()
     if length < (1 << degree) - 1 or dimension != (1 << degree) - 1 - degree:
         raise InputError("a Hamming code has length 2^m − 1 or 2^m, and dimension 2^m − 1 − m.")
@@ -112,7 +133,19 @@ def hamming(length: int, dimension: int, *, order: str = "lsb") -> Grammar:
 
 
 def golay(length: int = 24, *, order: str = "lsb") -> Grammar:
-    """The Golay code of length 23, or its extension of length 24."""
+    """The binary Golay code, which has 12 message bits.
+
+    Args:
+        length: 23, or 24 for the extended code.
+        order: "lsb" or "msb", as in `bch`.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> golay(23)
+        <Grammar golay:23: length 23, dimension 12>
+    """
     if length not in (23, 24):
         raise InputError(f"the Golay code has length 23 or 24, not {length}.")
     checks = null_space(gf2.unpack([_GOLAY_POLYNOMIAL << shift for shift in range(12)], 23))
@@ -125,16 +158,25 @@ def golay(length: int = 24, *, order: str = "lsb") -> Grammar:
 def reed_solomon(
     length: int, dimension: int, *, first: int = 1, field: int | None = None, step: int = 1
 ) -> Grammar:
-    """The binary image of a Reed–Solomon code of 2^m − 1 symbols, shortened if the `length` is less.
+    """A Reed–Solomon code over GF(2^m), as a binary code with m bits for each symbol.
 
-    The highest power comes first, and so does a symbol's top bit. `field` is a primitive polynomial of
-    degree m, with the root α; by default m is the least that will do. The code's zeros are the n − k powers
-    of β = α^`step` from β^`first` on.
+    The highest power of x comes first in a codeword, and the top bit first in a symbol.
 
-    >>> reed_solomon(15, 9)
-    <Grammar rs:15,9: length 60, dimension 36>
-    >>> reed_solomon(26, 19, first=0, field=0x11D)
-    <Grammar rs:26,19,first=0,field=0x11d: length 208, dimension 152>
+    Args:
+        length: the symbols in a codeword. A length under 2^m − 1 gives the shortened code.
+        dimension: the symbols in a message.
+        first: the code's zeros are `length - dimension` successive powers of β, of which this is the lowest.
+        field: a primitive polynomial of degree m, with the root α. By default m is the least that will do.
+        step: β is α to this power.
+
+    Returns:
+        The code, whose own length and dimension count bits.
+
+    Examples:
+        >>> reed_solomon(15, 9)
+        <Grammar rs:15,9: length 60, dimension 36>
+        >>> reed_solomon(26, 19, first=0, field=0x11D)
+        <Grammar rs:26,19,first=0,field=0x11d: length 208, dimension 152>
     """
     length, dimension = as_length(length, 2), as_count(dimension, "the dimension")
     first, step = as_count(first, "first", 0), as_count(step, "step")
@@ -153,7 +195,18 @@ def reed_solomon(
 
 
 def repetition(length: int) -> Grammar:
-    """One bit, said `length` times."""
+    """The repetition code, whose one message bit is sent again and again.
+
+    Args:
+        length: how many times it is sent.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> repetition(3).encode([1])
+        array([1, 1, 1], dtype=uint8)
+    """
     same = Affine.of([(1, 1)], [])
     root = same if length != 1 else Affine.of([(1, 0)], [])
     return on_balanced_tree(

@@ -39,16 +39,25 @@ def convolutional(
     puncture: ArrayLike | None = None,
     constraint: ArrayLike | None = None,
 ) -> Grammar:
-    """Frames of a convolutional code that carry `bits` message bits.
+    """The frames of a convolutional code, described as for MATLAB's `poly2trellis`.
 
-    The arguments are those of MATLAB's `poly2trellis`: `taps` has a row for each input and a
-    polynomial for each output, whose top bit taps the newest input; `feedback` and `constraint` have
-    a value for each input. `end` is "zero", "truncate" or "tailbite". `puncture` has a row for each
-    output and a column for each step of its period, with 1 to send, or is MATLAB's vector of those
-    columns in turn; it runs on through the tail.
+    Args:
+        taps: the generator polynomials, shaped (inputs, outputs), or (outputs,) for one input. The top bit of
+            each taps the newest input. Write them in octal, as in `0o171`.
+        bits: the message bits in a frame.
+        end: "zero" adds a tail that empties the registers, "truncate" adds none, and "tailbite" starts the
+            encoder in the state in which it will end.
+        feedback: for a recursive encoder, a polynomial for each input.
+        puncture: a pattern shaped (outputs, period), with 1 for a bit that is sent; or MATLAB's vector of its
+            columns in turn. It runs on through the tail.
+        constraint: the constraint length of each input, where the polynomials do not show it.
 
-    >>> convolutional([0o7, 0o5], bits=3).encode([1, 0, 0])
-    array([1, 1, 1, 0, 1, 1, 0, 0, 0, 0], dtype=uint8)
+    Returns:
+        The block code of all such frames.
+
+    Examples:
+        >>> convolutional([0o7, 0o5], bits=3).encode([1, 0, 0])
+        array([1, 1, 1, 0, 1, 1, 0, 0, 0, 0], dtype=uint8)
     """
     registers = Registers.of(taps, feedback, constraint)
     warn_of_other_base(registers.taps, "d")

@@ -17,14 +17,20 @@ _SHORTEST, _LONGEST = 12, 140  # messages
 
 
 def nr_downlink(length: int, dimension: int, *, rnti: int | None = None) -> Grammar:
-    """5G's downlink: the CRC, its interleaver, the polar code and rate matching, without scrambling.
+    """5G's downlink code: the CRC, its interleaver, the polar code and rate matching, without scrambling.
 
-    `length` is E, the bits sent, and `dimension` is A, the message bits, from 12 to 140. With `rnti`, the
-    receiver's number of 16 bits, it is the code of control information (DCI). Without, the CRC has no
-    leading ones and no mask, as in the broadcast channel (PBCH).
+    Args:
+        length: the bits sent, which the standard calls E.
+        dimension: the message bits, A, from 12 to 140.
+        rnti: the receiver's number of 16 bits, which makes it the code of control information (DCI). Without
+            it, the CRC has no leading ones and no mask, as in the broadcast channel (PBCH).
 
-    >>> nr_downlink(432, 40, rnti=0x4601)
-    <Grammar nr-downlink:432,40,rnti=0x4601: length 432, dimension 40>
+    Returns:
+        The code.
+
+    Examples:
+        >>> nr_downlink(432, 40, rnti=0x4601)
+        <Grammar nr-downlink:432,40,rnti=0x4601: length 432, dimension 40>
     """
     length, dimension = as_length(length), as_count(dimension, "the dimension")
     rnti = None if rnti is None else as_mask(rnti, "rnti")

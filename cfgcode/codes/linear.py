@@ -38,18 +38,20 @@ Order: TypeAlias = Callable[[bool], Ints]  # given whether it may take a search 
 
 
 def from_generator(generator: ArrayLike, *, reorder: bool = True) -> Grammar:
-    """The code that a matrix's rows span, on the cheapest tree found when one is needed.
+    """The linear code that the rows of a generator matrix span.
 
     Args:
-        generator: bits, a row for each message bit, so that `encode(m)` is `m @ generator % 2`. A row that is
-            a sum of earlier ones is left out, and a logged warning says which rows carry the message.
-        reorder: whether to try other coordinate orders too. The caller never sees them.
+        generator: bits shaped (k, n), so that `encode(m)` is `m @ generator % 2`. A row that is a sum of
+            earlier ones is left out, and a logged warning says which rows carry the message.
+        reorder: whether to try other orders of the positions, in search of a smaller grammar. Words are
+            always given and returned in the matrix's own order.
 
     Returns:
-        The code.
+        The code. Its grammar is not worked out until something needs it.
 
-    >>> from_generator([[1, 1, 0], [0, 1, 1]]).encode([1, 1])
-    array([1, 0, 1], dtype=uint8)
+    Examples:
+        >>> from_generator([[1, 1, 0], [0, 1, 1]]).encode([1, 1])
+        array([1, 0, 1], dtype=uint8)
     """
     matrix = as_matrix(generator, "the generator matrix")
     if relations := gf2.Echelon(gf2.pack(matrix)).relations:
@@ -69,12 +71,18 @@ def from_generator(generator: ArrayLike, *, reorder: bool = True) -> Grammar:
 
 
 def from_parity_check(checks: ArrayLike, *, reorder: bool = True) -> Grammar:
-    """The words c with `checks @ c % 2 == 0`. Rows may be redundant.
+    """The linear code of the words c with `checks @ c % 2 == 0`.
 
-    Encoding is systematic, on the first positions that form an information set.
+    Args:
+        checks: the parity-check matrix, shaped (rows, n). Rows may be redundant.
+        reorder: as in `from_generator`.
 
-    >>> from_parity_check([[1, 1, 1], [1, 1, 1]]).encode([1, 0])
-    array([1, 0, 1], dtype=uint8)
+    Returns:
+        The code. Encoding is systematic, on the first positions that form an information set.
+
+    Examples:
+        >>> from_parity_check([[1, 1, 1], [1, 1, 1]]).encode([1, 0])
+        array([1, 0, 1], dtype=uint8)
     """
     matrix = as_matrix(checks, "the parity-check matrix")
     return compile_linear(null_space(matrix), reorder=reorder, parts=Parts.of_matrix(matrix))

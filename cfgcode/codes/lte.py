@@ -22,13 +22,20 @@ _TAIL_BITS = 6  # that each of the turbo code's encoders sends
 
 
 def lte_downlink(length: int, dimension: int, *, mask: int = 0) -> Grammar:
-    """LTE's downlink control and broadcast: the CRC, the tail-biting code and rate matching, unscrambled.
+    """LTE's downlink control and broadcast code: CRC, tail-biting code and rate matching, unscrambled.
 
-    `length` is E, the bits sent, and `dimension` is A, the message bits. `mask` is added to the CRC: the
-    receiver's RNTI on the control channel (PDCCH), or the antennas' mask on the broadcast channel (PBCH).
+    Args:
+        length: the bits sent, which the standard calls E.
+        dimension: the message bits, A.
+        mask: 16 bits that are added to the CRC: the receiver's RNTI on the control channel (PDCCH), or the
+            antennas' mask on the broadcast channel (PBCH).
 
-    >>> lte_downlink(144, 27, mask=0x4601)
-    <Grammar lte-downlink:144,27,mask=0x4601: length 144, dimension 27>
+    Returns:
+        The code.
+
+    Examples:
+        >>> lte_downlink(144, 27, mask=0x4601)
+        <Grammar lte-downlink:144,27,mask=0x4601: length 144, dimension 27>
     """
     length, dimension, mask = as_length(length), as_count(dimension, "the dimension"), as_mask(mask, "mask")
     steps = dimension + _CRC_BITS
@@ -47,13 +54,20 @@ def _circular_buffer(steps: int) -> Ints:
 
 
 def lte_turbo(dimension: int) -> Grammar:
-    """LTE's turbo code for `dimension` message bits, K, without a CRC or rate matching [5.1.3.2].
+    """LTE's turbo code (TS 36.212, 5.1.3.2), without a CRC or rate matching.
 
     Each step sends the message bit and a parity bit of each encoder. The first encoder's six tail bits
-    follow, and then the second's. K is one of the standard's sizes from 40 to 2688.
+    follow, and then the second's.
 
-    >>> lte_turbo(40)
-    <Grammar lte-turbo:40: length 132, dimension 40>
+    Args:
+        dimension: the message bits, K. It is one of the standard's sizes from 40 to 2688.
+
+    Returns:
+        The code, of length 3K + 12.
+
+    Examples:
+        >>> lte_turbo(40)
+        <Grammar lte-turbo:40: length 132, dimension 40>
     """
     dimension = as_count(dimension, "the dimension")
     interleaved, steps = _interleaver(dimension), np.arange(dimension)

@@ -21,11 +21,19 @@ _MOST_LISTED = 2**14  # words of a code that is not linear, where each must be m
 
 
 def invert(code: Grammar, pattern: ArrayLike | str) -> Grammar:
-    """Add `pattern`, repeated from the first bit on, to every codeword.
+    """Add a fixed pattern to every codeword, modulo 2.
 
-    >>> import cfgcode
-    >>> invert(cfgcode.repetition(5), "01").encode([1])
-    array([1, 0, 1, 0, 1], dtype=uint8)
+    Args:
+        code: a binary `Grammar`.
+        pattern: bits, as an array or a string. They are repeated from the first position to the last.
+
+    Returns:
+        A code of the same length, with the same messages.
+
+    Examples:
+        >>> import cfgcode
+        >>> invert(cfgcode.repetition(5), "01").encode([1])
+        array([1, 0, 1, 0, 1], dtype=uint8)
     """
     if isinstance(pattern, str) and pattern.strip("01"):
         raise InputError(f"the pattern is bits, such as 01; not '{pattern[:40]}'.")
@@ -37,11 +45,19 @@ def invert(code: Grammar, pattern: ArrayLike | str) -> Grammar:
 
 
 def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
-    """Drop the bits of a `code` at some `positions`, counted from 0. Messages stay as they are.
+    """Drop some positions from every codeword.
 
-    >>> import cfgcode
-    >>> puncture(cfgcode.repetition(5), [0, 3]).encode([1])
-    array([1, 1, 1], dtype=uint8)
+    Args:
+        code: a binary `Grammar`.
+        positions: those to drop, counted from 0.
+
+    Returns:
+        A shorter code with the same messages.
+
+    Examples:
+        >>> import cfgcode
+        >>> puncture(cfgcode.repetition(5), [0, 3]).encode([1])
+        array([1, 1, 1], dtype=uint8)
     """
     dropped = as_positions(positions, _checked(code).length)
     name = f"{code.name}+puncture:{positions_text(dropped, ',')}"
@@ -49,22 +65,40 @@ def puncture(code: Grammar, positions: ArrayLike) -> Grammar:
 
 
 def select(code: Grammar, positions: ArrayLike) -> Grammar:
-    """Send the bits of a `code` at these `positions`, counted from 0, in the order given.
+    """Send chosen positions of every codeword, in a chosen order.
 
-    A position may come any number of times, so this permutes, repeats and punctures. Messages stay as they
-    are, and the new code is decoded as fast as the old.
+    Args:
+        code: a binary `Grammar`.
+        positions: those to send, counted from 0. Each may come any number of times, so this can permute,
+            repeat and puncture.
 
-    >>> import cfgcode
-    >>> code = cfgcode.from_generator([[1, 0, 1], [0, 1, 1]])
-    >>> code.encode([1, 0]), select(code, [1, 2, 2, 0]).encode([1, 0])
-    (array([1, 0, 1], dtype=uint8), array([0, 1, 1, 1], dtype=uint8))
+    Returns:
+        A code with a bit for each of `positions`. It has the same messages, and decodes as fast as the old.
+
+    Examples:
+        >>> import cfgcode
+        >>> code = cfgcode.from_generator([[1, 0, 1], [0, 1, 1]])
+        >>> code.encode([1, 0]), select(code, [1, 2, 2, 0]).encode([1, 0])
+        (array([1, 0, 1], dtype=uint8), array([0, 1, 1, 1], dtype=uint8))
     """
     sent = as_sequence(positions, _checked(code).length)
     return selected(code, sent, f"{code.name}+select:{positions_text(sent, ',')}")
 
 
 def extend(code: Grammar) -> Grammar:
-    """Append a bit that makes every word's weight even."""
+    """Append a bit that makes every word's weight even.
+
+    Args:
+        code: a binary `Grammar`.
+
+    Returns:
+        A code that is one bit longer, with the same messages.
+
+    Examples:
+        >>> import cfgcode
+        >>> extend(cfgcode.repetition(3)).encode([1])
+        array([1, 1, 1, 1], dtype=uint8)
+    """
     name, distance = f"{_checked(code).name}+extend", code.assured_distance + code.assured_distance % 2
     if matrices := _linear(code):
         parts, algebra = code.parts and code.parts.extended(), code.algebra and code.algebra.extended()
@@ -74,7 +108,20 @@ def extend(code: Grammar) -> Grammar:
 
 
 def shorten(code: Grammar, bits: int) -> Grammar:
-    """Fix the first message `bits` at 0, and drop the positions that are then the same in every word."""
+    """Fix the first message bits at 0, and drop the positions that are then the same in every word.
+
+    Args:
+        code: a binary `Grammar`.
+        bits: how many message bits to fix.
+
+    Returns:
+        A code whose messages are the remaining bits.
+
+    Examples:
+        >>> import cfgcode
+        >>> shorten(cfgcode.hamming(7, 4), 1)
+        <Grammar hamming:7,4+shorten:1: length 6, dimension 3>
+    """
     bits = as_count(bits, "the number of bits")
     name, left = f"{_checked(code).name}+shorten:{bits}", _left_after(bits, code)
     if matrices := _linear(code):
@@ -97,7 +144,22 @@ def with_crc(
     reflect: bool | str = False,
     endian: str = "big",
 ) -> Grammar:
-    """Make the last message bits a CRC of the others, as in `crc`. The two codes are decoded as one."""
+    """Make the last bits of a code's message a CRC of the others. The two codes are decoded as one.
+
+    `polynomial`, `init`, `xorout`, `reflect` and `endian` describe the CRC, as in `crc`.
+
+    Args:
+        code: a binary `Grammar`.
+        width: the bits in the CRC.
+
+    Returns:
+        A code of the same length, whose messages are `width` bits shorter.
+
+    Examples:
+        >>> import cfgcode
+        >>> with_crc(cfgcode.golay(24), 4, 0x3).dimension
+        8
+    """
     check = Crc.of(width, polynomial, init, xorout, reflect, endian)
     name, left = f"{_checked(code).name}+{check.name()}", _left_after(check.width, code)
     matrices = _linear(code)

@@ -27,10 +27,19 @@ def on_balanced_tree(
 
 
 def parity(length: int) -> Grammar:
-    """All words of even weight, by E → EE | OO and O → EO | OE.
+    """The single parity-check code: all words of even weight.
 
-    >>> parity(5).dimension
-    4
+    Its rules are E → EE | OO and O → EO | OE, where E derives the even words and O the odd ones.
+
+    Args:
+        length: the bits in a codeword.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> parity(5).dimension
+        4
     """
     even = Affine.of([(1, 1)] if length != 1 else [], [])
     return on_balanced_tree("parity", length, (even, ("E",)), (Affine.of([(1, 1)], [(0, 1)]), ("E", "O")))

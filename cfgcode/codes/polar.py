@@ -54,10 +54,20 @@ def by_reliability(length: int) -> Ints:
 
 
 def polar(length: int, dimension: int, *, positions: ArrayLike | None = None) -> Grammar:
-    """The message fills the `positions` of u in rising order; by default, 5G's most reliable.
+    """A polar code, with no bit reversal.
 
-    >>> polar(4, 2).encode([1, 0])
-    array([1, 0, 1, 0], dtype=uint8)
+    Args:
+        length: the bits in a codeword, a power of two.
+        dimension: the bits in a message.
+        positions: the inputs of the polar transform that are not frozen, counted from 0. The message fills
+            them in rising order. The default is the most reliable by 5G's table.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> polar(4, 2).encode([1, 0])
+        array([1, 0, 1, 0], dtype=uint8)
     """
     length, dimension = _sizes(length, dimension)
     chosen = by_reliability(length)[-dimension:] if positions is None else positions
@@ -67,10 +77,24 @@ def polar(length: int, dimension: int, *, positions: ArrayLike | None = None) ->
 def pac(
     length: int, dimension: int, *, positions: ArrayLike | None = None, taps: int = ARIKAN_TAPS
 ) -> Grammar:
-    """Arıkan's code: the message fills the `positions` of v, and u_i = Σ c_j v_(i−j).
+    """Arıkan's polarisation-adjusted convolutional (PAC) code.
 
-    `taps` has c_0 as its top bit. The default positions are those with the most ones in binary, which is
-    the Reed–Muller profile; of equal ones, the highest.
+    The message fills some positions of a vector v, whose others are 0. The convolution u_i = Σ c_j v_(i−j)
+    then goes through the polar transform.
+
+    Args:
+        length: the bits in a codeword, a power of two.
+        dimension: the bits in a message.
+        positions: where the message goes in v, counted from 0. The default is the Reed–Muller profile: the
+            positions with the most ones in binary and, of equal ones, the highest.
+        taps: the coefficients c, with c_0 as the top bit. The default is `0b1011011`.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> pac(32, 16)
+        <Grammar pac:32,16: length 32, dimension 16>
     """
     (length, dimension), taps = _sizes(length, dimension), as_count(taps, "taps")
     profile = np.argsort(np.bitwise_count(np.arange(length)), kind="stable")[-dimension:]

@@ -32,10 +32,19 @@ def _generator(polynomial: int, dimension: int) -> Bits:
 
 
 def cyclic(length: int, dimension: int, polynomial: int) -> Grammar:
-    """The multiples of a `polynomial` of degree n − k. Any length will do, so shortened codes are included.
+    """The multiples of a generator polynomial: a cyclic code, or a shortened one.
 
-    >>> cyclic(7, 4, 0b1011).encode([0, 0, 0, 1])
-    array([0, 0, 0, 1, 0, 1, 1], dtype=uint8)
+    Args:
+        length: the bits in a codeword. Any length will do.
+        dimension: the bits in a message.
+        polynomial: of degree `length - dimension`, with its top bit, so that x³ + x + 1 is `0b1011`.
+
+    Returns:
+        The code. The highest power of x comes first in a codeword, and so does the message.
+
+    Examples:
+        >>> cyclic(7, 4, 0b1011).encode([0, 0, 0, 1])
+        array([0, 0, 0, 1, 0, 1, 1], dtype=uint8)
     """
     length, dimension = as_length(length), as_count(dimension, "the dimension")
     polynomial = as_count(polynomial, "the polynomial")
@@ -131,13 +140,26 @@ def crc(
     reflect: bool | str = False,
     endian: str = "big",
 ) -> Grammar:
-    """Messages of so many `bits`, each followed by its CRC. The polynomial's top bit may be left out.
+    """The code in which each message is followed by its cyclic redundancy check (CRC).
 
-    Bytes, and the CRC as one number, go top bit first. `reflect` is the catalogue's refin and refout, or
-    one of them as "in" or "out". With `endian="little"` the CRC's low byte is sent first.
+    Bytes go top bit first, and so does the CRC, as one number.
 
-    >>> crc(4, 0x3, bits=4, xorout=0xF).encode([0, 0, 0, 1])
-    array([0, 0, 0, 1, 1, 1, 0, 0], dtype=uint8)
+    Args:
+        width: the bits in the CRC.
+        polynomial: its generator, with or without the top bit.
+        bits: the bits in a message.
+        init: the register's value at the start.
+        xorout: what is added to the CRC at the end.
+        reflect: whether to reverse the bits of each input byte and of the result, as the CRC catalogue's
+            refin and refout do. "in" or "out" sets only one of them.
+        endian: "big", or "little" to send the CRC's low byte first.
+
+    Returns:
+        The code, of length `bits + width`.
+
+    Examples:
+        >>> crc(4, 0x3, bits=4, xorout=0xF).encode([0, 0, 0, 1])
+        array([0, 0, 0, 1, 1, 1, 0, 0], dtype=uint8)
     """
     check, bits = Crc.of(width, polynomial, init, xorout, reflect, endian), as_count(bits, "bits")
     as_length(bits + check.width)
@@ -146,9 +168,18 @@ def crc(
 
 
 def quadratic_residue(length: int, dimension: int) -> Grammar:
-    """The code of a prime length p ≡ ±1 mod 8 and dimension (p + 1) / 2, or its extension of length p + 1.
+    """A binary quadratic residue code. Of the two generator polynomials, it has the lesser.
 
-    Of the two generator polynomials, it has the lesser.
+    Args:
+        length: a prime p that is ±1 modulo 8, or p + 1 for the extended code.
+        dimension: (p + 1) / 2.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> quadratic_residue(18, 9)
+        <Grammar qr:18,9: length 18, dimension 9>
     """
     length, dimension = as_length(length, 7), as_count(dimension, "the dimension")
     prime = length - (length % 2 == 0)

@@ -72,14 +72,25 @@ class _Level:
 def reed_muller(
     r: int, m: int, *, thin: int | None = None, twist: str | TwistFunction | None = None, coset: int = 0
 ) -> Grammar:
-    """The Reed–Muller code RM(r, m), of length 2^m and distance 2^(m − r).
+    """The Reed–Muller code RM(r, m), of length 2^m and distance 2^(m − r), or a relative of it.
 
-    `thin` keeps at most 2^thin productions of each symbol. `twist` bends the code: "cyclic", or a
-    function `twist(x, z, size)` that is a Latin square with `twist(x, 0, size) == x`. `coset` is the
-    label of the start symbol, from 0 up to 2^(length − dimension).
+    Args:
+        r: the order, from 0 to `m`.
+        m: log2 of the length.
+        thin: gives a subcode that is cheaper to decode, by keeping at most 2^thin alternatives of each symbol
+            of the grammar.
+        twist: gives a *bent* code, which has the same size and distance but need not be linear. It is
+            "cyclic", or a function `twist(x, z, size)` that is a Latin square with `twist(x, 0, size) == x`.
+        coset: gives the coset with this number, which is less than 2^(length − dimension).
 
-    >>> reed_muller(2, 6).operations
-    79231
+    Returns:
+        The code.
+
+    Examples:
+        >>> reed_muller(2, 6)
+        <Grammar rm:2,6: length 64, dimension 22>
+        >>> reed_muller(2, 6).operations
+        79231
     """
     r, m, coset = as_count(r, "r", 0), as_count(m, "m", 0), as_count(coset, "coset", 0)
     thin = None if thin is None else as_count(thin, "thin", 0)

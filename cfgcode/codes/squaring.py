@@ -28,15 +28,21 @@ def squaring(
     permutation: Sequence[int] | None = None,
     twist: str | TwistFunction | None = None,
 ) -> Grammar:
-    """The union over i of T[permutation[i]] × T[i], for a `partition` into sets T of words.
+    """The squaring construction: all pairs of words that come from the same set of a partition.
 
-    A word is a string of bits or a row of them. Without a `permutation` the construction is the true
-    one. Where each set is itself partitioned, and so on to depth d, it is iterated d times and is 2^d
-    times as long. Its inner squarings are then told apart by `twist`, as in `reed_muller`; the
-    default is exclusive or for a size that is a power of two, and cyclic for any other.
+    Args:
+        partition: a list of sets, each a list of words. A word is a string of bits or a row of them. If each
+            set is itself partitioned, and so on to depth d, the construction is iterated d times.
+        permutation: pairs a word of set `permutation[i]` with one of set i. By default both are of set i.
+        twist: how an iterated construction pairs the inner sets, as in `reed_muller`. The default is
+            exclusive or where their number is a power of two, and "cyclic" elsewhere.
 
-    >>> squaring([["00", "11"], ["01", "10"]]).dimension
-    3
+    Returns:
+        The code, which is 2^d times as long as the words given.
+
+    Examples:
+        >>> squaring([["00", "11"], ["01", "10"]]).dimension
+        3
     """
     parts, sizes = _parts(partition)
     order = list(range(sizes[0]) if permutation is None else permutation)
@@ -122,10 +128,17 @@ def _quotient_bases(chain: Sequence[ArrayLike]) -> list[Bits]:
 
 
 def subcode_squaring(chain: Sequence[ArrayLike]) -> Grammar:
-    """The iterated group squaring |S_0/S_1/…/S_d|^(2^d), from generators of S_0 > S_1 > … > S_d.
+    """The iterated squaring construction on a chain of linear codes, without listing their words.
 
-    >>> subcode_squaring([[[1, 0], [0, 1]], [[1, 1]]]).dimension
-    3
+    Args:
+        chain: the generator matrices of nested codes S_0 > S_1 > … > S_d of one length n.
+
+    Returns:
+        The linear code |S_0/S_1/…/S_d|^(2^d), of length 2^d n.
+
+    Examples:
+        >>> subcode_squaring([[[1, 0], [0, 1]], [[1, 1]]]).dimension
+        3
     """
     bases = _quotient_bases(chain)
     length = bases[0].shape[1] << len(bases) - 1
@@ -137,7 +150,19 @@ def subcode_squaring(chain: Sequence[ArrayLike]) -> Grammar:
 
 
 def coset_partition(chain: Sequence[ArrayLike]) -> Bits:
-    """S_0 partitioned into cosets of S_1, those into cosets of S_2, and so on, ready for `squaring`."""
+    """Split a linear code into the cosets of a subcode, those into the cosets of the next, and so on.
+
+    Args:
+        chain: the generator matrices of nested codes of one length n, the largest first.
+
+    Returns:
+        The words, ready for `squaring`. There is an axis for each split, then one for the words of a coset of
+        the smallest code, and then one of n bits.
+
+    Examples:
+        >>> coset_partition([[[1, 0], [0, 1]], [[1, 1]]]).tolist()
+        [[[0, 0], [1, 1]], [[1, 0], [0, 1]]]
+    """
     bases = _quotient_bases(chain)
     rows, length = gf2.pack(np.concatenate(bases[::-1])), bases[0].shape[1]
     limits.require(1 << len(rows), _MOST_WORDS, "the partition has {} words", "Try subcode_squaring.")

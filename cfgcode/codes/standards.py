@@ -36,7 +36,19 @@ _TELECOMMAND = {
 
 
 def ccsds_ldpc(length: int, dimension: int) -> Grammar:
-    """CCSDS's telecommand code of length 128, 256 or 512 and half that dimension. The message comes first."""
+    """One of CCSDS's LDPC codes for telecommand.
+
+    Args:
+        length: 128, 256 or 512.
+        dimension: half of the length.
+
+    Returns:
+        The code. The message comes first in a codeword.
+
+    Examples:
+        >>> ccsds_ldpc(128, 64)
+        <Grammar ccsds-ldpc:128,64: length 128, dimension 64>
+    """
     if (length, dimension) not in _TELECOMMAND:
         raise InputError(f"the telecommand codes are {', '.join(map(str, _TELECOMMAND))}.")
     length, dimension = int(length), int(dimension)
@@ -46,7 +58,15 @@ def ccsds_ldpc(length: int, dimension: int) -> Grammar:
 
 
 def ft8() -> Grammar:
-    """FT8's 77 message bits, their CRC of 14 bits, and 83 parity bits of an LDPC code."""
+    """The code of FT8: 77 message bits, their CRC of 14 bits, and 83 parity bits of an LDPC code.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> ft8()
+        <Grammar ft8: length 174, dimension 77>
+    """
     padded = Crc.of(14, 0x2757).matrices(82)[0]  # the CRC is taken over the message and five zeros
     checked = np.delete(padded[:77], range(77, 82), axis=1)
     parity = gf2.unpack(numbers("ft8_parity"), 91)[:, ::-1].T
@@ -55,10 +75,26 @@ def ft8() -> Grammar:
 
 
 def pocsag() -> Grammar:
-    """The (32,21) codeword of POCSAG pagers, in the order sent."""
+    """The extended BCH code of POCSAG pagers, with its bits in the order sent.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> pocsag()
+        <Grammar pocsag: length 32, dimension 21>
+    """
     return attrs.evolve(bch(32, 21, order="msb"), name="pocsag")
 
 
 def adsb() -> Grammar:
-    """The (112,88) extended squitter of ADS-B, whose parity is a plain CRC."""
+    """The extended squitter of ADS-B: 88 message bits, and their CRC of 24 bits.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> adsb()
+        <Grammar adsb: length 112, dimension 88>
+    """
     return attrs.evolve(crc(24, 0xFFF409, 88), name="adsb")

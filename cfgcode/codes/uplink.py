@@ -15,10 +15,18 @@ _PARITY_PERIOD = 5
 
 
 def nr_uplink(length: int, dimension: int) -> Grammar:
-    """E bits sent for A message bits: the CRC, the polar code, rate matching and the interleaver.
+    """5G's uplink control code: the CRC, the polar code, rate matching and the interleaver.
 
-    >>> nr_uplink(128, 64)
-    <Grammar nr-uplink:128,64: length 128, dimension 64>
+    Args:
+        length: the bits sent, which the standard calls E.
+        dimension: the message bits, A, from 12 up. Sizes that 5G splits into two segments are refused.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> nr_uplink(128, 64)
+        <Grammar nr-uplink:128,64: length 128, dimension 64>
     """
     length, dimension = as_length(length), as_count(dimension, "the dimension")
     if dimension < 12:

@@ -30,16 +30,29 @@ _ESTIMATED = (
 
 
 class Decoder:
-    """A code, a channel, a method and limits, for decoding again and again. Threads may share one.
+    """A decoder for one code and one channel, prepared once and then called again and again.
 
-    Without a `channel`, received values are LLRs, ln P(y | 0) / P(y | 1). A search stops at `budget`
-    operations a word or `memory` bytes in all. `hierarchy` groups symbols for "coarse-to-fine".
+    Threads may share one, and it can be pickled. Its methods take the same two inputs. `received` holds words
+    as the channel gives them, which on most channels are shaped (..., n). `prior` holds what is known of the
+    message bits beforehand, as LLRs shaped (..., k).
 
-    Each call takes words shaped (..., n). A `prior` has LLRs for the message bits, shaped (..., k).
+    Args:
+        code: a `Grammar`, or anything that `load` takes.
+        channel: a `Channel` or its name. Without one, received values are log-likelihood ratios (LLRs), ln
+            P(y | 0) / P(y | 1), or hard letters if the code has an alphabet of its own.
+        method: "cky" parses the whole grammar, in a time that does not depend on the noise. "search" looks
+            only at the codewords that could win. "auto" picks whichever should be faster. "coarse-to-fine" is
+            the published algorithm, step for step, for study.
+        threads: how many threads share the words of a batch.
+        budget: the operations that a search may spend on one word; 5e10 take about a second. The default is
+            2e11, or 2e9 for "coarse-to-fine".
+        memory: the bytes that a call may work in, for all its threads together.
+        hierarchy: for "coarse-to-fine", nested lists of the grammar's symbols that say how to group them.
 
-    >>> decoder = Decoder("hamming:7,4", "awgn:sigma=1")
-    >>> decoder.decode([0.9, 1.1, -0.2, 1.0, 0.8, 1.2, 0.7]).message
-    array([0, 0, 0, 0], dtype=uint8)
+    Examples:
+        >>> decoder = Decoder("hamming:7,4", "awgn:sigma=1")
+        >>> decoder.decode([0.9, 1.1, -0.2, 1.0, 0.8, 1.2, 0.7]).message
+        array([0, 0, 0, 0], dtype=uint8)
     """
 
     def __init__(
@@ -73,10 +86,26 @@ class Decoder:
         prior: ArrayLike | None = None,
         detect: bool = False,
     ) -> Result:
-        """The codeword c that maximises P(received | c) P(c), and with `posterior` its P(c | received).
+        """Find the most likely codeword: the c that maximises P(received | c) P(c).
 
-        A search that reaches a limit returns its best codeword with `exact` false. `detect` adds the
-        `evidence` that a frame of this code was sent at all, which takes no account of a `prior`.
+        Args:
+            received: words shaped (..., n).
+            posterior: whether to add P(c | received), the probability that c was sent.
+            prior: LLRs of the message bits, shaped (..., k).
+            detect: whether to add the `evidence` that a frame of this code was sent at all. It ignores
+                `prior`.
+
+        Returns:
+            A `Result`. Where a search reached its budget or its memory, that has the best codeword found,
+            with `exact` false.
+
+        Raises:
+            TooLargeError: if the posterior is asked for, and the sum over all codewords is out of reach.
+
+        Examples:
+            >>> result = Decoder("repetition:3").decode([[1.0, -0.5, 2.0], [-1.0, -0.5, 0.5]], posterior=True)
+            >>> result.message.tolist(), result.posterior.round(3)
+            ([[0], [1]], array([0.924, 0.731]))
         """
         llrs, plain = None, not posterior and prior is None and not detect
         if plain and type(received) is np.ndarray and received.shape == self._word_shape and self._shortcut:
@@ -96,10 +125,21 @@ class Decoder:
     def posterior_bounds(
         self, received: ArrayLike, tolerance: float = 1e-3, prior: ArrayLike | None = None
     ) -> tuple[Floats, Floats]:
-        """The ends of an interval that is certain to hold the posterior of the word that `decode` gives.
+        """Bound the posterior of the codeword that `decode` gives, even where the exact sum is out of reach.
 
-        It narrows until it is within `tolerance` or the budget ends. Where the exact sum is cheap, the
-        two ends are equal.
+        Args:
+            received: words shaped (..., n).
+            tolerance: the interval narrows until it is no wider than this, or until the budget ends.
+            prior: LLRs of the message bits, shaped (..., k).
+
+        Returns:
+            The low ends and the high ends, each shaped (...), of intervals that are certain to hold the
+            posteriors. Where the exact sum is cheap, the two ends are equal.
+
+        Examples:
+            >>> low, high = Decoder("repetition:3").posterior_bounds([1.0, -0.5, 2.0])
+            >>> print(f"{low:.3f} {high:.3f}")
+            0.924 0.924
         """
         if not isinstance(tolerance, int | float | np.number) or not tolerance >= 0:
             raise InputError(f"tolerance is the width of an interval, such as 0.001, not {tolerance!r}.")
@@ -108,10 +148,22 @@ class Decoder:
         return decoding.solving.bounds(problem, self._settings, float(tolerance))
 
     def k_best(self, received: ArrayLike, k: int, prior: ArrayLike | None = None) -> Result:
-        """The `k` likeliest codewords, or all if there are fewer, best first on a new axis after the batch's.
+        """List the likeliest codewords, best first.
 
-        Where fewer than that are possible, the rest are marked `impossible`. `posterior` is None where
-        the sum over all codewords is out of reach.
+        Args:
+            received: words shaped (..., n).
+            k: how many to list. A code with fewer words gives all that it has.
+            prior: LLRs of the message bits, with the last axis as long as a message.
+
+        Returns:
+            A `Result` with a new axis after the batch's, so that `codeword` is shaped (..., k, n). Entries
+            past the last possible codeword are marked `impossible`. `posterior` is None where the sum over
+            all codewords is out of reach.
+
+        Examples:
+            >>> Decoder("parity:3").k_best([2.0, 1.0, -0.5], 2).codeword
+            array([[0, 0, 0],
+                   [0, 1, 1]], dtype=uint8)
         """
         problem = self._problem(received, prior)
         return decoding.solving.listed(problem, self._settings, min(as_count(k, "k"), self._code.size), None)
@@ -119,7 +171,21 @@ class Decoder:
     def sample(
         self, received: ArrayLike, count: int, rng: Seed = None, prior: ArrayLike | None = None
     ) -> Result:
-        """`count` independent draws from the posterior, on a new axis after the batch's."""
+        """Draw codewords at random, each with the probability that it was the one sent.
+
+        Args:
+            received: words shaped (..., n).
+            count: how many independent draws to make for each word.
+            rng: a seed or a NumPy generator.
+            prior: LLRs of the message bits, shaped (..., k).
+
+        Returns:
+            A `Result` with a new axis after the batch's, so that `codeword` is shaped (..., count, n).
+
+        Examples:
+            >>> Decoder("parity:3").sample([2.0, 1.0, -0.5], 100, rng=0).codeword.shape
+            (100, 3)
+        """
         problem = self._problem(received, prior)
         problem.require_probabilities("posterior")
         return decoding.solving.listed(problem, self._settings, as_count(count, "count"), as_generator(rng))
@@ -133,12 +199,24 @@ class Decoder:
         max_log: bool = False,
         clip: float | None = None,
     ) -> Floats:
-        """ln P(bit = 0 | received) / P(bit = 1 | received), for each "code" bit or each "message" bit.
+        """Find each bit's a-posteriori LLR: ln P(bit = 0 | received) / P(bit = 1 | received).
 
-        `extrinsic` leaves out each bit's own input: its channel LLR, or for a message bit its `prior`.
-        `max_log` compares the two best codewords in place of the two sums. An impossible word gets zeros.
-        `clip` is the largest size given out. With `max_log` a linear code needs no chart, and is the quicker
-        the smaller its clip. Words whose searches reach the budget get estimates, and a warning is logged.
+        Args:
+            received: words shaped (..., n).
+            bits: "code" for the bits of the codeword, or "message" for those of the message.
+            prior: LLRs of the message bits, shaped (..., k).
+            extrinsic: whether to leave out each bit's own input: its channel LLR, or a message bit's `prior`.
+            max_log: whether to compare the best codeword with a 0 there and the best with a 1, in place of
+                the two sums. That works for any linear code, even one too large for a full parse.
+            clip: the largest size of an LLR to give. A search for max-log LLRs is quicker with a small one.
+
+        Returns:
+            LLRs shaped (..., n) or (..., k). A word that no codeword can have given gets zeros, and a word
+            whose search reached the budget gets estimates. In both cases a warning is logged.
+
+        Examples:
+            >>> Decoder("parity:3").bit_llrs([2.0, 1.0, -0.5], max_log=True)
+            array([1.5, 0.5, 0.5])
         """
         if bits not in ("code", "message"):
             raise InputError(f"bits is 'code' or 'message', not {bits!r}.")
@@ -162,7 +240,23 @@ class Decoder:
         return llrs
 
     def letter_probabilities(self, received: ArrayLike, prior: ArrayLike | None = None) -> Floats:
-        """P(the letter sent at place i was v | received), at `[..., i, v]`. An impossible word gets zeros."""
+        """Find the probability of each letter at each place of the word that was sent.
+
+        Args:
+            received: words as the channel gives them. Hard letters may be strings, with ? for an erasure.
+            prior: LLRs of the message bits, shaped (..., k).
+
+        Returns:
+            Probabilities shaped (..., n, letters). A word that no codeword can have given gets zeros.
+
+        Raises:
+            TooLargeError: if a full parse does not fit in memory.
+
+        Examples:
+            >>> Decoder("repetition:2", "bsc:p=0.1").letter_probabilities([1, 1]).round(3)
+            array([[0.012, 0.988],
+                   [0.012, 0.988]])
+        """
         problem = self._problem(received, prior)
         problem.require_probabilities("posterior")
         found, impossible = decoding.soft.letter_probabilities(problem, self._settings)

@@ -44,16 +44,26 @@ def decode(
     hierarchy: Hierarchy | None = None,
     detect: bool = False,
 ) -> Result:
-    """The most likely codeword for each word of `received`, shaped (..., n).
+    """Find the most likely codeword for each received word.
 
-    Without a `channel`, `received` holds LLRs, positive for 0. `prior` has LLRs for the message
-    bits. A search stops at `budget` operations a word or `memory` bytes in all, and then returns its
-    best codeword with `exact` false. `hierarchy` groups symbols for the method "coarse-to-fine". `detect`
-    adds the `evidence` that a frame of this code was sent at all.
+    `method`, `threads`, `budget`, `memory` and `hierarchy` are as in `Decoder`, and `prior` and `detect` as
+    in `Decoder.decode`.
 
-    >>> result = decode("hamming:7,4", [0.9, 1.1, -0.2, 1.0, 0.8, 1.2, 0.7], "awgn:sigma=1", posterior=True)
-    >>> result.codeword, round(float(result.posterior), 3), bool(result.exact)
-    (array([0, 0, 0, 0, 0, 0, 0], dtype=uint8), 0.869, True)
+    Args:
+        code: a `Grammar`, or anything that `load` takes.
+        received: words as the channel gives them, which on most channels are shaped (..., n).
+        channel: a `Channel` or its name. Without one, the values are LLRs, which are positive for a 0.
+        posterior: whether to add the probability that each codeword found is the one sent.
+
+    Returns:
+        A `Result`. Where a search reached its budget or its memory, that has the best codeword found, with
+        `exact` false.
+
+    Examples:
+        >>> received = [0.9, 1.1, -0.2, 1.0, 0.8, 1.2, 0.7]
+        >>> result = decode("hamming:7,4", received, "awgn:sigma=1", posterior=True)
+        >>> result.codeword, round(float(result.posterior), 3), bool(result.exact)
+        (array([0, 0, 0, 0, 0, 0, 0], dtype=uint8), 0.869, True)
     """
     arguments = code, channel, method, threads, budget, memory
     decoder = _decoder(*arguments) if hierarchy is None else Decoder(*arguments, hierarchy=hierarchy)
@@ -71,11 +81,18 @@ def posterior_bounds(
     threads: int = 1,
     memory: int = limits.MEMORY,
 ) -> tuple[Floats, Floats]:
-    """Two arrays between which lies the posterior of each decoded word; see `Decoder.posterior_bounds`.
+    """Bound the posterior of each decoded word, even where the exact sum is out of reach.
 
-    >>> low, high = posterior_bounds("ebch:128,64", np.full(128, 3.0))
-    >>> bool(0.999 < low <= high <= 1)
-    True
+    `code`, `channel`, `budget`, `threads` and `memory` are as in `Decoder`. `received`, `tolerance` and
+    `prior` are as in `Decoder.posterior_bounds`.
+
+    Returns:
+        The low ends and the high ends of the intervals, each shaped (...) for words shaped (..., n).
+
+    Examples:
+        >>> low, high = posterior_bounds("ebch:128,64", np.full(128, 3.0))
+        >>> bool(0.999 < low <= high <= 1)
+        True
     """
     return _decoder(code, channel, "auto", threads, budget, memory).posterior_bounds(
         received, tolerance, prior
@@ -96,10 +113,17 @@ def bit_llrs(
     budget: int | None = None,
     memory: int = limits.MEMORY,
 ) -> Floats:
-    """The exact a-posteriori LLR of each code bit, or each message bit; see `Decoder.bit_llrs`.
+    """Find the a-posteriori LLR of each code bit, or of each message bit.
 
-    >>> bit_llrs("repetition:3", [1.0, -0.5, 2.0], extrinsic=True)
-    array([1.5, 3. , 0.5])
+    `code`, `channel`, `threads`, `budget` and `memory` are as in `Decoder`. `received`, `bits`, `prior`,
+    `extrinsic`, `max_log` and `clip` are as in `Decoder.bit_llrs`.
+
+    Returns:
+        LLRs shaped (..., n), or (..., k) for the message bits.
+
+    Examples:
+        >>> bit_llrs("repetition:3", [1.0, -0.5, 2.0], extrinsic=True)
+        array([1.5, 3. , 0.5])
     """
     return _decoder(code, channel, "auto", threads, budget, memory).bit_llrs(
         received, bits, prior, extrinsic, max_log, clip
@@ -115,13 +139,17 @@ def letter_probabilities(
     threads: int = 1,
     memory: int = limits.MEMORY,
 ) -> Floats:
-    """The exact probability of each letter at each place of the word sent, shaped (..., n, letters).
+    """Find the probability of each letter at each place of the word that was sent.
 
-    `received` holds words as `channel` gives them, and `prior` has LLRs for the message bits, shaped
-    (..., k). The chart must fit in `memory` bytes, which the `threads` share. An impossible word gets zeros.
+    `code`, `channel`, `threads` and `memory` are as in `Decoder`. `received` and `prior` are as in
+    `Decoder.letter_probabilities`.
 
-    >>> letter_probabilities("dna:length=2", "A?", "symmetric:p=0.1")[1].round(3)
-    array([0.033, 0.467, 0.467, 0.033])
+    Returns:
+        Probabilities shaped (..., n, letters).
+
+    Examples:
+        >>> letter_probabilities("dna:length=2", "A?", "symmetric:p=0.1")[1].round(3)
+        array([0.033, 0.467, 0.467, 0.033])
     """
     return _decoder(code, channel, "auto", threads, None, memory).letter_probabilities(received, prior)
 
@@ -137,10 +165,17 @@ def k_best(
     budget: int | None = None,
     memory: int = limits.MEMORY,
 ) -> Result:
-    """The `k` likeliest codewords, best first on a new axis after the batch's; see `Decoder.k_best`.
+    """List the `k` likeliest codewords for each received word, best first.
 
-    >>> k_best("repetition:3", [1.0, -0.5, 2.0], 5).posterior.round(3)
-    array([0.924, 0.076])
+    `code`, `channel`, `threads`, `budget` and `memory` are as in `Decoder`. `received` and `prior` are as in
+    `Decoder.k_best`.
+
+    Returns:
+        A `Result` whose `codeword` is shaped (..., k, n). The list is shorter if the code has fewer words.
+
+    Examples:
+        >>> k_best("repetition:3", [1.0, -0.5, 2.0], 5).posterior.round(3)
+        array([0.924, 0.076])
     """
     return _decoder(code, channel, "auto", threads, budget, memory).k_best(received, k, prior)
 
@@ -155,10 +190,17 @@ def sample(
     prior: ArrayLike | None = None,
     memory: int = limits.MEMORY,
 ) -> Result:
-    """`count` independent draws from the posterior, on a new axis after the batch's.
+    """Draw `count` codewords for each received word, each with the probability that it was the one sent.
 
-    >>> sample("parity:4", [9.0, 9.0, 9.0, 0.0], 2, rng=1).codeword
-    array([[0, 0, 0, 0],
-           [0, 0, 0, 0]], dtype=uint8)
+    `code`, `channel` and `memory` are as in `Decoder`. `received`, `rng` and `prior` are as in
+    `Decoder.sample`.
+
+    Returns:
+        A `Result` whose `codeword` is shaped (..., count, n).
+
+    Examples:
+        >>> sample("parity:4", [9.0, 9.0, 9.0, 0.0], 2, rng=1).codeword
+        array([[0, 0, 0, 0],
+               [0, 0, 0, 0]], dtype=uint8)
     """
     return _decoder(code, channel, "auto", 1, None, memory).sample(received, count, rng, prior)

@@ -11,20 +11,30 @@ from cfgcode.arrays import Bits, Flags, Floats, Ints
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class Result:
-    """The decoding of a batch. Every field has the batch's shape, and the first two an axis of bits too.
+    """What decoding found. Each field has the shape (...) of the batch of words, unless said otherwise.
 
-    codeword:    always a real codeword.
-    message:     its message; zeros where `has_message` is false.
-    posterior:   the probability that it is the word sent; None unless asked for.
-    exact:       whether it is proved to be the most likely.
-    gap:         no codeword is more than e^gap times as likely; 0 where `exact`.
-    impossible:  no codeword can have given what was received, so `codeword` is arbitrary.
-    has_message: false for the words left over in a code whose size is not a power of two.
-    operations:  a parse's additions and comparisons. For a search they measure time, as `budget` does.
-    iterations:  the parses, or rounds of refinement, that it took.
-    evidence:    over 0 for a frame of this code, and under 0 for something else; None without `detect`.
+    In a list from `k_best`, `exact` and `gap` say whether each word has its true rank. Among draws from
+    `sample`, they speak of the distribution.
 
-    In a list, `exact` and `gap` speak of each word's rank, and among samples, of the distribution.
+    Attributes:
+        codeword: shaped (..., n). It is always a word of the code, even if it is not proved best.
+        message: its message, shaped (..., k); zeros where `has_message` is false.
+        posterior: the probability that it is the word sent; None unless asked for.
+        exact: whether it is proved that no codeword is more likely.
+        gap: no codeword is more than e^gap times as likely; 0 where `exact`.
+        impossible: whether no codeword can have given what was received, so that `codeword` is arbitrary.
+        has_message: false for the words left over in a code whose size is not a power of two.
+        operations: the work done, with any that was repeated. A parse counts its additions and comparisons.
+            For a search it is a measure of time, as `budget` is.
+        iterations: the parses, or rounds of refinement, that it took.
+        evidence: ln of how much likelier the received word is if a codeword was sent than if something else
+            was, so over 0 for a frame of this code. It is None without `detect`.
+
+    Examples:
+        >>> import cfgcode
+        >>> result = cfgcode.decode("repetition:3", [[1.0, -0.5, 2.0], [-1.0, -0.5, 0.5]])
+        >>> result.codeword.shape, result.exact, result.posterior
+        ((2, 3), array([ True,  True]), None)
     """
 
     codeword: Bits

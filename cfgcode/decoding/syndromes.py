@@ -22,9 +22,20 @@ from cfgcode.grammar.model import Grammar
 
 @attrs.frozen(kw_only=True, eq=False)
 class Correction:
-    """The errors for a batch of syndromes. The other fields are as in `Result`.
+    """What `decode_syndrome` found. Each field but `error` has the shape (...) of the batch of syndromes.
 
-    A syndrome is `impossible` if no error gives it, as where redundant checks disagree. Its error is zeros.
+    Attributes:
+        error: shaped (..., n), with a 1 for each bit that flipped.
+        posterior: the probability that it is the true error; None unless asked for.
+        exact: whether it is proved that no error is more likely.
+        gap: no error is more than e^gap times as likely.
+        impossible: whether no error gives this syndrome, as where redundant checks disagree. Then `error` is
+            all zeros.
+
+    Examples:
+        >>> found = decode_syndrome([[1, 1], [1, 1]], [[1, 1], [1, 0]], [0.1, 0.2])
+        >>> found.error.tolist(), found.impossible.tolist()
+        ([[0, 1], [0, 0]], [False, True])
     """
 
     error: Bits
@@ -52,13 +63,22 @@ def decode_syndrome(
     budget: int | None = None,
     memory: int = limits.MEMORY,
 ) -> Correction:
-    """The likeliest e with `checks @ e % 2 == syndrome`, for syndromes shaped (..., rows of `checks`).
+    """Find the likeliest error e with `checks @ e % 2 == syndrome`, where bits flip independently.
 
-    Bits flip independently. `p` is the chance of that: one for all, one for each bit, or a row of those
-    for each syndrome.
+    `threads`, `budget` and `memory` are as in `Decoder`.
 
-    >>> decode_syndrome([[1, 1, 0], [0, 1, 1]], [1, 0], [0.01, 0.3, 0.3]).error
-    array([0, 1, 1], dtype=uint8)
+    Args:
+        checks: the parity-check matrix, shaped (rows, n). Rows may be redundant.
+        syndromes: bits shaped (..., rows).
+        p: the probability of a flip: one number, one for each bit, or an array shaped (..., n).
+        posterior: whether to add the probability that each error found is the true one.
+
+    Returns:
+        A `Correction`, whose `error` is shaped (..., n).
+
+    Examples:
+        >>> decode_syndrome([[1, 1, 0], [0, 1, 1]], [1, 0], [0.01, 0.3, 0.3]).error
+        array([0, 1, 1], dtype=uint8)
     """
     matrix = as_matrix(checks, "the parity-check matrix")
     given, chances = as_bits(syndromes, "syndromes", len(matrix)), as_floats(p, "p")

@@ -48,19 +48,29 @@ def draw(
     view: str | None = None,
     part: int | None = None,
 ) -> Picture:
-    """A picture of the codeword of `code` decoded from one `received` word on `channel`, or of a `message`.
+    """Draw how a code's grammar derives one codeword: that of a received word, or that of a message.
 
-    The `view` "tree" is its derivation. Subtrees below `depth` are folded; by default, as many as keep 64 in
-    a row, and a chain is drawn as a trellis. With `refinement`, there is a tree for each iteration of the
-    method "coarse-to-fine".
+    Args:
+        code: a `Grammar`, or anything that `load` takes.
+        received: one word to decode. Give either this or `message`.
+        channel: the channel that gave it, as in `Decoder`.
+        message: bits shaped (k,), to encode.
+        depth: the level below which subtrees are folded. By default a tree is folded to about 64 leaves, and
+            a grammar that is a chain is drawn as a trellis.
+        refinement: whether to draw a tree for each iteration of the method "coarse-to-fine".
+        view: "tree" for the derivation, or "parts" for a table of the bits that each part holds. A *part* is
+            a small code that some of the bits belong to, such as a turbo code's encoder. "parts" is the
+            default for a code that was written as parts, or that has parts and no small tree.
+        part: the number of one part, counted from 0, whose own derivation is to be drawn.
 
-    The view "parts" shows which bits each of the code's parts holds. It is the default for a code that was
-    written as parts, or that has parts and no small tree. `part` draws the derivation of one, counted from 0.
+    Returns:
+        The picture.
 
-    >>> "digraph" in draw("parity:8", message=[1, 1, 0, 0, 0, 1, 0]).dot
-    True
-    >>> "part 1: conv:13,15" in draw("lte-turbo:40", message=[1] * 40).dot
-    True
+    Examples:
+        >>> "digraph" in draw("parity:8", message=[1, 1, 0, 0, 0, 1, 0]).dot
+        True
+        >>> "part 1: conv:13,15" in draw("lte-turbo:40", message=[1] * 40).dot
+        True
     """
     code, depth = as_grammar(code), None if depth is None else as_count(depth, "depth", 0)
     if (message is None) == (received is None) or (refinement and received is None):

@@ -36,20 +36,50 @@ def format_of(path: PathLike) -> str:
 
 @attrs.frozen(repr=False)
 class Picture:
-    """`dot` is the Graphviz source. A notebook shows the picture inline."""
+    """A drawing, as `draw` returns it. A notebook shows it inline.
+
+    Attributes:
+        dot: its Graphviz source.
+
+    Examples:
+        >>> import cfgcode
+        >>> "digraph" in cfgcode.draw("parity:4", message=[1, 0, 1]).dot
+        True
+    """
 
     dot: str
     _page_data: Callable[[int], dict[str, Any]] | None = attrs.field(default=None, eq=False)
 
     def render(self, format: str = "svg") -> bytes:
-        """The picture as "svg", "png", "pdf" or "dot", or as an "html" page to explore."""
+        """The picture as the contents of a file.
+
+        Args:
+            format: "svg", "png", "pdf" or "dot", or "html" for a page to explore.
+
+        Returns:
+            The bytes of that file.
+
+        Examples:
+            >>> import cfgcode
+            >>> b"<svg" in cfgcode.draw("parity:4", message=[1, 0, 1]).render("svg")
+            True
+        """
         form = format_of(f"picture.{format}")
         if form == "html":
             return self._page().encode()
         return self.dot.encode() if form == "dot" else rendered(self.dot, form)
 
     def save(self, path: PathLike) -> None:
-        """Write it in the format that the name ends in."""
+        """Write the picture to a file.
+
+        Args:
+            path: a name that ends in .svg, .png, .pdf, .dot or .html, which picks the format.
+
+        Examples:
+            >>> import cfgcode, tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     cfgcode.draw("parity:4", message=[1, 0, 1]).save(f"{folder}/tree.svg")
+        """
         data = self.render(format_of(path))
         with replacing(path) as stream:
             stream.write(data)

@@ -56,10 +56,11 @@ def plot(
     Returns:
         The matplotlib figure.
 
-    >>> import cfgcode
-    >>> points = cfgcode.simulate("hamming:7,4", ebn0=[2, 4], frames=1000, workers=1)
-    >>> plot(points, union=True).axes[0].get_legend_handles_labels()[1]
-    ['hamming:7,4, union estimate', 'hamming:7,4, ml']
+    Examples:
+        >>> import cfgcode
+        >>> points = cfgcode.simulate("hamming:7,4", ebn0=[2, 4], frames=1000, workers=1)
+        >>> plot(points, union=True).axes[0].get_legend_handles_labels()[1]
+        ['hamming:7,4, union estimate', 'hamming:7,4, ml']
     """
     from matplotlib.figure import Figure
 

@@ -55,18 +55,27 @@ class Deferred(ABC):
 
 @attrs.frozen(eq=False, slots=False, repr=False)
 class Grammar:
-    """A block code, as an unambiguous weighted grammar in normal form on a fixed tree.
+    """A block code, held as a grammar that derives each codeword in exactly one way.
 
-    Get one from `load`, `from_text`, `from_generator` or another constructor. `name`, `length`,
-    `size`, `dimension`, `rate`, `alphabet`, `operations`, `encode` and `message` are its public face.
-    `alphabet` is the letters, as strings. In arrays a letter is its place there. Messages are always bits.
+    Get one from `load`, `from_text`, `from_generator` or another function that makes a code. Members other
+    than these attributes, `encode` and `message` are private.
 
-    >>> import cfgcode
-    >>> code = cfgcode.load("parity:8")
-    >>> code.length, code.dimension, code.operations
-    (8, 7, 39)
-    >>> code.encode([1, 1, 0, 0, 0, 1, 0])
-    array([0, 1, 0, 0, 1, 1, 0, 1], dtype=uint8)
+    Attributes:
+        name: the name or the file that it came from.
+        length: the bits, or letters, in a codeword. The shapes in this reference call it n.
+        size: the number of codewords.
+        dimension: the bits in a message, k. It is log2 of the size, rounded down.
+        rate: the dimension over the length.
+        alphabet: the letters, as strings. In arrays a letter is its index here. Messages are always bits.
+        operations: the additions and comparisons of a full parse, leaving out those of rules' weights.
+
+    Examples:
+        >>> import cfgcode
+        >>> code = cfgcode.load("parity:8")
+        >>> code.length, code.dimension, code.operations
+        (8, 7, 39)
+        >>> code.encode([1, 1, 0, 0, 0, 1, 0])
+        array([0, 1, 0, 0, 1, 1, 0, 1], dtype=uint8)
     """
 
     _nodes: Sequence[Node] | Deferred
@@ -152,12 +161,40 @@ class Grammar:
         return self.total(lambda node: node.operations)
 
     def encode(self, messages: ArrayLike) -> Bits:
-        """The codewords, shaped (..., length), of messages shaped (..., dimension)."""
+        """The codeword of each message.
+
+        Args:
+            messages: bits shaped (..., k).
+
+        Returns:
+            Bits, or letters' numbers, shaped (..., n).
+
+        Examples:
+            >>> import cfgcode
+            >>> cfgcode.repetition(3).encode([[0], [1]])
+            array([[0, 0, 0],
+                   [1, 1, 1]], dtype=uint8)
+        """
         bits = as_bits(messages, "messages", self.dimension)
         return self.messages.encode(as_rows(bits)).reshape(*bits.shape[:-1], self.length)
 
     def message(self, codewords: ArrayLike) -> Bits:
-        """The inverse of `encode`; words may be strings too. A word that `encode` never gives is an error."""
+        """The message of each codeword: the inverse of `encode`. It corrects no errors.
+
+        Args:
+            codewords: bits or letters' numbers shaped (..., n), or strings.
+
+        Returns:
+            Bits shaped (..., k).
+
+        Raises:
+            InputError: if a word is not the codeword of any message.
+
+        Examples:
+            >>> import cfgcode
+            >>> cfgcode.repetition(3).message("111")
+            array([1], dtype=uint8)
+        """
         numbers = from_strings(codewords, self.alphabet, "codewords", self.length)
         words = as_letters(numbers, "codewords", len(self.alphabet), self.length)
         messages, _ = self.messages.recover(as_rows(words))

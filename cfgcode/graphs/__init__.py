@@ -1,4 +1,9 @@
-"""Exact inference on any discrete factor graph, by elimination (Geman and Kochanek, section II)."""
+"""Exact inference on any discrete factor graph, by elimination (Geman and Kochanek, section II).
+
+Examples:
+    >>> FactorGraph({"coin": 2}, [(["coin"], [1, 3])]).marginal(["coin"])
+    array([0.25, 0.75])
+"""
 
 from cfgcode.graphs.model import Configuration, FactorGraph, hidden_markov
 from cfgcode.graphs.schedule import Schedule

@@ -23,7 +23,18 @@ Order: TypeAlias = Iterable[Hashable] | None
 
 @attrs.frozen
 class Configuration:
-    """A value for each variable, ln of the factors' product there, and its probability given the evidence."""
+    """A value for every variable of a `FactorGraph`.
+
+    Attributes:
+        values: maps each variable to its value.
+        log_weight: ln of the product of the factors there.
+        posterior: its probability, given the evidence.
+
+    Examples:
+        >>> best = FactorGraph({"coin": 2}, [(["coin"], [1, 3])]).most_likely()
+        >>> best.values, round(best.log_weight, 3), round(best.posterior, 3)
+        ({'coin': 1}, 1.099, 0.75)
+    """
 
     values: dict[Hashable, int]
     log_weight: float
@@ -31,16 +42,25 @@ class Configuration:
 
 
 class FactorGraph:
-    """Discrete variables, and factors on them.
+    """A distribution over discrete variables that is proportional to a product of factors.
 
-    `sizes` maps each variable to its number of values; a list numbers them from 0. A factor is a scope
-    and a table with an axis for each of its variables: of weights or, with `log`, of their logarithms.
-    Every question takes an `order` of elimination, by default min-fill, and stays within `memory` bytes.
+    Questions are answered by summing or maximising the variables out, one at a time. Each question takes an
+    `order` for that, which must list every variable that is to go. The default is the greedy min-fill order.
 
-    >>> factors = [(["rain"], [0.8, 0.2]), (["rain", "wet"], [[0.9, 0.1], [0, 1]])]
-    >>> graph = FactorGraph({"rain": 2, "wet": 2}, factors)
-    >>> graph.given({"wet": 1}).marginal(["rain"]).round(3)
-    array([0.286, 0.714])
+    Args:
+        sizes: maps each variable to its number of values. A list names the variables 0, 1 and so on.
+        factors: pairs of a list of variables and a table of weights, with an axis for each of them.
+        log: whether the tables hold the logarithms of the weights.
+        memory: the bytes that a question may work in. One that needs more raises `TooLargeError`.
+
+    Attributes:
+        variables: their names, in the order of `sizes`.
+
+    Examples:
+        >>> factors = [(["rain"], [0.8, 0.2]), (["rain", "wet"], [[0.9, 0.1], [0, 1]])]
+        >>> graph = FactorGraph({"rain": 2, "wet": 2}, factors)
+        >>> graph.given({"wet": 1}).marginal(["rain"]).round(3)
+        array([0.286, 0.714])
     """
 
     def __init__(
@@ -85,7 +105,19 @@ class FactorGraph:
             return indices, values.copy() if log else np.asarray(np.log(values))
 
     def given(self, evidence: Mapping[Any, int]) -> "FactorGraph":
-        """The same graph with some variables observed."""
+        """Observe some variables.
+
+        Args:
+            evidence: maps each observed variable to its value.
+
+        Returns:
+            A new graph, whose answers are conditional on this evidence and on any given before.
+
+        Examples:
+            >>> graph = FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])])
+            >>> graph.given({0: 1}).most_likely().values
+            {0: 1, 1: 1}
+        """
         graph = copy.copy(self)
         graph._evidence = dict(self._evidence)
         for index, (name, value) in zip(self._indices(evidence, "evidence"), evidence.items()):
@@ -119,7 +151,19 @@ class FactorGraph:
         return eliminations(sizes, (scope for scope, _ in factors), indices, set(kept), memory)
 
     def schedule(self, order: Order = None, *, within_memory: bool = False) -> Schedule:
-        """What an elimination will cost, without running it. `within_memory` refuses one that cannot run."""
+        """Find what an elimination will cost, without running it.
+
+        Args:
+            order: the order of elimination.
+            within_memory: whether to raise `TooLargeError` if it would not fit in the graph's memory.
+
+        Returns:
+            The order and its cost.
+
+        Examples:
+            >>> FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])]).schedule([1, 0])
+            Schedule(order=(1, 0), boundary=1, operations=6)
+        """
         turns = self._turns(order, (), self._memory if within_memory else math.inf)
         boundary, operations = max((turn[1] for turn in turns), default=0), sum(turn[2] for turn in turns)
         return Schedule(tuple(self.variables[turn[0]] for turn in turns), boundary, operations)
@@ -147,11 +191,36 @@ class FactorGraph:
         return run, turn
 
     def log_sum(self, order: Order = None) -> float:
-        """ln of the total weight of the configurations that agree with the evidence."""
+        """Add up the weights of all configurations that agree with the evidence.
+
+        Args:
+            order: the order of elimination.
+
+        Returns:
+            ln of that total, which is also called the log partition function.
+
+        Examples:
+            >>> graph = FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])])
+            >>> round(math.exp(graph.log_sum()), 6)
+            10.0
+        """
         return float(self._run(order, log_sum)[0].rest.logs)
 
     def k_best(self, k: int, order: Order = None) -> list[Configuration]:
-        """The `k` likeliest configurations in order, or all that are possible."""
+        """List the likeliest configurations.
+
+        Args:
+            k: how many to list. If fewer are possible, the list is shorter.
+            order: the order of elimination.
+
+        Returns:
+            The configurations, best first.
+
+        Examples:
+            >>> graph = FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])])
+            >>> [each.values for each in graph.k_best(2)]
+            [{0: 0, 1: 0}, {0: 1, 1: 1}]
+        """
         order = self.schedule(order, within_memory=True).order
         total, (run, turn) = self.log_sum(order), self._run(order, np.max)
         return [
@@ -167,17 +236,52 @@ class FactorGraph:
         ]
 
     def most_likely(self, order: Order = None) -> Configuration:
-        """The likeliest configuration."""
+        """Find the likeliest configuration.
+
+        Args:
+            order: the order of elimination.
+
+        Returns:
+            That configuration.
+
+        Examples:
+            >>> best = FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])]).most_likely()
+            >>> best.values, round(best.posterior, 3)
+            ({0: 0, 1: 0}, 0.6)
+        """
         return self.k_best(1, order)[0]
 
     def marginal(self, variables: Iterable[Hashable], order: Order = None) -> Floats:
-        """The joint distribution of some variables, with an axis for each."""
+        """Find the joint distribution of some variables.
+
+        Args:
+            variables: those to keep.
+            order: the order in which to eliminate the others.
+
+        Returns:
+            Probabilities, with an axis for each of `variables`.
+
+        Examples:
+            >>> FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])]).marginal([0])
+            array([0.7, 0.3])
+        """
         kept = self._indices(variables, "the marginal")
         logs = self._run(order, log_sum, kept)[0].rest.logs
         return self._spread(np.exp(logs - log_sum(logs, tuple(range(logs.ndim)))), kept)
 
     def marginals(self, order: Order = None) -> dict[Hashable, Floats]:
-        """The distribution of every variable, for about twice the cost of one."""
+        """Find the distribution of every variable, for about twice the cost of one.
+
+        Args:
+            order: the order of elimination.
+
+        Returns:
+            For each variable, an array with the probability of each of its values.
+
+        Examples:
+            >>> FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])]).marginals()
+            {0: array([0.7, 0.3]), 1: array([0.7, 0.3])}
+        """
         run, turn = self._run(order, log_sum)
         found = run.marginals()
         return {name: self._spread(found[turn[index]], [index]) for index, name in enumerate(self.variables)}
@@ -194,12 +298,34 @@ class FactorGraph:
         return table
 
     def draw(self) -> Picture:
-        """The dependency graph, with the observed variables shaded."""
+        """Draw the dependency graph, which joins the variables that share a factor.
+
+        Returns:
+            A `Picture`, with the observed variables shaded.
+
+        Examples:
+            >>> "rain" in FactorGraph({"rain": 2}, [(["rain"], [0.8, 0.2])]).draw().dot
+            True
+        """
         return dependency_graph(self.variables, (scope for scope, _ in self._factors), self._evidence)
 
 
 def hidden_markov(initial: ArrayLike, transition: ArrayLike, likelihoods: ArrayLike) -> FactorGraph:
-    """A chain whose variable t is the state at time t. `likelihoods[t, s]` is P(observation t | s)."""
+    """A hidden Markov model and its observations, as a factor graph.
+
+    Args:
+        initial: the probability of each state at time 0, shaped (states,).
+        transition: shaped (states, states), with the probability of going from r to s at `[r, s]`.
+        likelihoods: shaped (times, states), with P(the observation at time t | s) at `[t, s]`.
+
+    Returns:
+        A graph whose variable t is the state at time t.
+
+    Examples:
+        >>> seen = [[0.9, 0.1], [0.4, 0.6], [0.8, 0.2]]
+        >>> hidden_markov([0.5, 0.5], [[0.9, 0.1], [0.1, 0.9]], seen).most_likely().values
+        {0: 0, 1: 0, 2: 0}
+    """
     seen = as_floats(likelihoods, "likelihoods")
     if seen.ndim != 2 or not seen.size:
         raise InputError(

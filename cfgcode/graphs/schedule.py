@@ -14,7 +14,18 @@ _HOPELESS = 10**15  # bytes; a schedule that has passed this and the memory is n
 
 @attrs.frozen
 class Schedule:
-    """`boundary` is the most neighbours of a variable at its turn; `operations`, all tables' entries."""
+    """An order of elimination and its cost, as `FactorGraph.schedule` returns them.
+
+    Attributes:
+        order: the variables, in the order in which they are eliminated.
+        boundary: the most neighbours that a variable has when its turn comes.
+        operations: the entries of all the tables that are made.
+
+    Examples:
+        >>> from cfgcode.graphs import FactorGraph
+        >>> FactorGraph([2, 3], [([0, 1], [[1, 2, 3], [4, 5, 6]])]).schedule([0, 1]).operations
+        9
+    """
 
     order: tuple[Hashable, ...]
     boundary: int

@@ -61,7 +61,24 @@ class _Tokens:
 def read_uai(
     model: PathLike, evidence: PathLike | None = None, *, memory: int = limits.MEMORY
 ) -> FactorGraph:
-    """A MARKOV or BAYES model, with its evidence. In a table the scope's last variable runs fastest."""
+    """Read a model in the format of the UAI inference competitions.
+
+    Args:
+        model: the path of a MARKOV or BAYES model. In its tables, a factor's last variable runs fastest.
+        evidence: the path of a file that has a count, and then so many pairs of a variable and its value.
+        memory: as in `FactorGraph`.
+
+    Returns:
+        The graph, with its variables numbered from 0 and the evidence given.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "model.uai")
+        ...     _ = path.write_text("MARKOV 2  2 2  1  2 0 1  4  6 1 1 2")
+        ...     read_uai(path).marginal([0])
+        array([0.7, 0.3])
+    """
     tokens = _Tokens(model)
     ((tokens.line, kind),) = tokens.take(1, "MARKOV or BAYES")
     if kind.upper() not in ("MARKOV", "BAYES"):

@@ -33,33 +33,57 @@ _FORMAT_2 = re.compile(
 
 
 def load(code: PathLike, *, matrix: str | None = None) -> Grammar:
-    """A code from its name, a shipped grammar's name, or the path of a grammar or a matrix.
+    """A code from its name or from a file.
 
-    A grammar's parameters follow a colon, and any modifiers follow plus signs. `matrix` is "generator" or
-    "parity-check", for a matrix file that does not say which it holds.
+    Args:
+        code: a name such as "bch:63,45", a shipped grammar's name, or the path of a grammar or a matrix. A
+            grammar's parameters follow a colon, and any modifiers follow plus signs.
+        matrix: what a matrix file holds, if it does not say: "generator" or "parity-check", or either of them
+            after "transposed-".
 
-    >>> load("rm:2,6")
-    <Grammar rm:2,6: length 64, dimension 22>
-    >>> load("constant-weight:n=6,w=3+extend").size
-    20
+    Returns:
+        The code.
+
+    Examples:
+        >>> load("rm:2,6")
+        <Grammar rm:2,6: length 64, dimension 22>
+        >>> load("constant-weight:n=6,w=3+extend").size
+        20
     """
     return _Loader().load(resolve(code), matrices.kind_of(matrix))
 
 
 def from_text(text: str) -> Grammar:
-    """The code that a grammar in the .cfg format defines.
+    """The code that a grammar defines.
 
-    >>> from_text("S -> A A | B B \\n A -> '0' \\n B -> '1'").encode([1])
-    array([1, 1], dtype=uint8)
+    Args:
+        text: the grammar, as it would stand in a .cfg file.
+
+    Returns:
+        The code.
+
+    Examples:
+        >>> from_text("S -> A A | B B \\n A -> '0' \\n B -> '1'").encode([1])
+        array([1, 1], dtype=uint8)
     """
     return _Loader().compiled(reading.lines_of_text(text), "")
 
 
 def check(grammar: PathLike) -> list[checking.Finding]:
-    """What is suspicious in a grammar: a path, a shipped name, or the text itself.
+    """Look for what is suspicious in a grammar, such as an unused symbol or a word with two derivations.
 
-    >>> [finding.kind for finding in check("S -> A | '0' \\n A -> '0' \\n B -> '1'")]
-    ['unreachable', 'ambiguous']
+    Args:
+        grammar: a path, the name of a shipped grammar, or the text itself.
+
+    Returns:
+        A `Finding` for each remark, and so an empty list if all is well.
+
+    Raises:
+        InputError: if the grammar cannot be compiled at all.
+
+    Examples:
+        >>> [finding.kind for finding in check("S -> A | '0' \\n A -> '0' \\n B -> '1'")]
+        ['unreachable', 'ambiguous']
     """
     if isinstance(grammar, str) and re.search("->|→|\n", grammar) and not os.path.exists(grammar):
         source, settings = reading.lines_of_text(grammar), ""

@@ -30,19 +30,27 @@ _PART = re.compile(r"^[^\S\n]*%part\b", re.MULTILINE)
 
 
 def to_text(code: Grammar, *, compact: bool = False) -> str:
-    """The code in the .cfg format, with its messages and its parts.
+    """A code as the text of a .cfg file, which keeps the codeword of each message.
 
-    That is format 1, which NLTK reads too, if the rules are few enough to list and it is not to be `compact`.
-    A code of parts is written as those parts, in format 2, as is any code with an alphabet of its own.
+    It is in format 1, which lists every rule and which NLTK reads too, if the rules are few enough. A code
+    made of parts, or with an alphabet of its own, is in format 2.
 
-    >>> import cfgcode
-    >>> print(to_text(cfgcode.load("parity:4")))
-    # parity:4: length 4, dimension 3
-    #% format 1
-    %start E_4
-    E_4 -> E_2 E_2 | O O
-    E_2 -> '0' '0' | '1' '1'
-    O -> '0' '1' | '1' '0'
+    Args:
+        code: a `Grammar`.
+        compact: whether to prefer format 2 even where the rules could be listed.
+
+    Returns:
+        The text, which `from_text` reads.
+
+    Examples:
+        >>> import cfgcode
+        >>> print(to_text(cfgcode.load("parity:4")))
+        # parity:4: length 4, dimension 3
+        #% format 1
+        %start E_4
+        E_4 -> E_2 E_2 | O O
+        E_2 -> '0' '0' | '1' '1'
+        O -> '0' '1' | '1' '0'
     """
     if code.text and _PART.search(code.text):
         return code.text
@@ -102,9 +110,20 @@ def _is_loaded_by_name(code: Grammar) -> bool:
 
 
 def save(code: Grammar, path: PathLike, *, matrix: str | None = None, compact: bool = False) -> None:
-    """Write a code as a grammar, or, with `matrix` or a name ending in .alist, as a matrix.
+    """Write a code to a file, as a grammar or as a matrix.
 
-    A matrix is written as alist or, under any other name, as dense text.
+    Args:
+        code: a `Grammar`.
+        path: the file. A name that ends in .alist gets a matrix in that format, by default the parity checks.
+        matrix: "generator" or "parity-check", to write that matrix. Unless it is an alist, it is dense text.
+        compact: for a grammar, as in `to_text`.
+
+    Examples:
+        >>> import cfgcode, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     save(cfgcode.hamming(7, 4), f"{folder}/mine.cfg")
+        ...     cfgcode.load(f"{folder}/mine.cfg").dimension
+        4
     """
     kind, suffix = matrices.kind_of(matrix), Path(path).suffix.lower()
     if kind not in (None, matrices.GENERATOR, matrices.PARITY_CHECK):

@@ -29,7 +29,39 @@ def interval(errors: int, frames: int) -> tuple[float, float]:
 
 @attrs.frozen(kw_only=True)
 class Point:
-    """The counts of one decoder on one channel. Bit errors are those of the message."""
+    """The counts of one decoder on one channel, as `simulate` and `read_results` return them.
+
+    Attributes:
+        code: the code's name.
+        code_id: a hash of its words, their prior and their messages.
+        dimension: the bits in a message.
+        channel: the channel's full name.
+        swept: the name of the parameter that varies along the curve.
+        ebn0: Eb/N0 in dB, where the channel has one.
+        esn0: Es/N0 in dB, likewise.
+        sigma: the standard deviation of the noise, likewise.
+        decoder: "ml" for maximum likelihood, or another decoder's name.
+        frames: how many words were sent.
+        frame_errors: how many were decoded wrongly.
+        bit_errors: how many message bits were wrong.
+        unproved: how many words were not proved most likely within the budget.
+        least_errors: the least that `frame_errors` could be, had every word been proved.
+        most_errors: the most that it could be.
+        seconds: the time spent in decoding and counting.
+        calibration: empty unless posteriors were asked for. Then, for each tenth of their range, it counts
+            the frames and the frames that were right, and sums their posteriors.
+        gap_db: how much less Eb/N0 maximum likelihood needs for this frame error rate, if that is known.
+        fer: the frame error rate.
+        ber: the error rate of message bits.
+        interval: the 95% Clopper–Pearson limits of the frame error rate.
+        bounds: `least_errors` and `most_errors` as rates.
+
+    Examples:
+        >>> import cfgcode
+        >>> (point,) = cfgcode.simulate("hamming:7,4", [2], errors=None, frames=200, workers=1)
+        >>> point.decoder, point.frames, point.interval[0] < point.fer < point.interval[1]
+        ('ml', 200, True)
+    """
 
     code: str
     code_id: str
@@ -136,5 +168,20 @@ def _gap(point: Point, curve: list[tuple[float, float]]) -> float | None:
 
 
 def read_results(*paths: PathLike) -> list[Point]:
-    """The points in result files. Runs with different seeds add up."""
+    """Read the result files that `simulate` writes.
+
+    Args:
+        *paths: the CSV files. Runs with different seeds add up, and no frame is counted twice.
+
+    Returns:
+        A `Point` for each code, channel and decoder.
+
+    Examples:
+        >>> import cfgcode, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = f"{folder}/rates.csv"
+        ...     points = cfgcode.simulate("hamming:7,4", [2], frames=200, workers=1, output=path)
+        ...     [(point.ebn0, point.frames) for point in read_results(path)]
+        [(2.0, 200)]
+    """
     return points_of(distinct(row for path in paths for row in read_rows(path)))

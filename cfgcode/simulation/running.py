@@ -70,18 +70,32 @@ def simulate(
     memory: int = limits.MEMORY,
     progress: Callable[[list[Point]], None] | None = None,
 ) -> list[Point]:
-    """Error rates of maximum likelihood, and of `decoders` on the very same noise.
+    """Measure the error rates of maximum likelihood, and of other decoders on the very same noise.
 
-    The points are `ebn0` in dB, or those of `sweep`, such as `{"p": [0.01, 0.02]}` with
-    `channel="bsc"`. Each runs until maximum likelihood has made `errors` frame errors, or for
-    `frames` frames. A decoder is "hard", "memoryless", "module:function", or a function from LLRs
-    shaped (words, n) to codewords or messages. Rows are added to the CSV file `output`, from which
-    the same call resumes. `scheduler` is a Dask address or `Client`; without it, `workers` local
-    processes run, by default one for each core. `posterior` also gathers a calibration.
-    `progress` is given all the points so far after each block of frames.
+    Args:
+        code: a `Grammar`, or anything that `load` takes.
+        ebn0: the values of Eb/N0 to simulate, in dB.
+        channel: a `Channel` or its name. A name may leave out the parameter that varies.
+        sweep: in place of `ebn0`, another parameter and its values, such as `{"p": [0.01, 0.02]}` for "bsc".
+        errors: a point ends once maximum likelihood has made so many frame errors. None sets no such limit.
+        frames: a point ends after so many frames, at the latest.
+        decoders: others to compare. Each is "hard", "memoryless", "module:function", or a function from LLRs
+            shaped (words, n) to codewords or messages. A dict gives them names.
+        seed: fixes the messages and the noise, whatever the number of workers.
+        output: a CSV file to add rows to. The same call resumes from it.
+        workers: how many local processes to run; by default, one for each core.
+        scheduler: the address of a Dask cluster, or a `Client`, to run on instead.
+        posterior: whether to gather the `calibration` of the posteriors too.
+        budget: the operations that a search may spend on each word, as in `Decoder`.
+        memory: the bytes that each worker's decoder may work in.
+        progress: a function that is given all the points so far, after each block of frames.
 
-    >>> [point.frames for point in simulate("golay:24", [0, 1], errors=None, frames=500, workers=1)]
-    [500, 500]
+    Returns:
+        A `Point` for each value of the parameter and each decoder.
+
+    Examples:
+        >>> [point.frames for point in simulate("golay:24", [0, 1], errors=None, frames=500, workers=1)]
+        [500, 500]
     """
     code, frames = as_grammar(code), as_count(frames, "frames")
     errors = None if errors is None else as_count(errors, "errors")
