@@ -6,4 +6,6 @@ is private. Each name is imported on first use, so that a command loads only wha
 
 import lazy_loader
 
+__version__ = "0.3.0"
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -35,6 +35,8 @@ from .simulation.points import Point, read_results
 from .simulation.running import simulate
 from .summary import Info, info
 
+__version__: str
+
 __all__ = [
     "AR1",
     "AWGN",

@@ -15,6 +15,6 @@ def test_imports_go_one_way():
         own = path.relative_to(package).parts[0].removesuffix(".py")
         if not own.startswith("__"):
             used = re.findall(
-                r"^\s*from cfgcode(?:\.| import )(\w+)", path.read_text(encoding="utf-8"), re.MULTILINE
+                r"^\s*from cfgcode(?:\.| import )([a-z]\w*)", path.read_text(encoding="utf-8"), re.MULTILINE
             )
             assert all(order.index(layer) <= order.index(own) for layer in used), path

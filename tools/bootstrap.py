@@ -1,9 +1,14 @@
-"""Set-up on a machine that has only Python: `bootstrap.py demo`, or `bootstrap.py test [pytest options]`.
+"""Set-up on a machine that has only Python.
+
+bootstrap.py demo                     decodes a noisy word and draws tree.svg
+bootstrap.py docs                     builds the manual in site/
+bootstrap.py test [pytest options]    runs the tests
 
 Each makes its own virtual environment in the checkout, and installs the project there.
 """
 
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -25,6 +30,11 @@ def environment(name: str, requirement: str) -> str:
     return str(python)
 
 
+def rounded(printed: str) -> str:
+    """With three decimals. Into a pipe, the commands write every digit."""
+    return re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda number: f"{float(number[0]):.3f}", printed)
+
+
 def demo() -> None:
     python = environment("demo", ".")
 
@@ -32,15 +42,24 @@ def demo() -> None:
         print(f"\n$ cfgcode {arguments}", flush=True)
         command = [python, "-m", "cfgcode", *arguments.split()]
         printed = subprocess.run(command, input=given, stdout=subprocess.PIPE, text=True, check=True).stdout
-        print(printed, end="")
+        print(rounded(printed), end="")
         return printed
 
     message = "101100111010"
     print(f"\nThe message is {message}.")
     received = cfgcode("transmit --channel awgn:sigma=0.8 --seed 3", cfgcode("encode golay", message))
     cfgcode("decode golay --channel awgn:sigma=0.8 --posterior", received)
+    print("That is the most likely message, and the probability that it is the one sent.")
     cfgcode("draw golay --channel awgn:sigma=0.8 -o tree.svg", received)
     print("The derivation is in tree.svg.")
+
+
+def docs() -> None:
+    subprocess.run(
+        [environment("docs", ".[docs]"), "-m", "mkdocs", "build", "--strict"], cwd=ROOT, check=True
+    )
+    print("The manual is in site/index.html. Its search needs a server, such as this one:")
+    print("    python3 -m http.server --bind 127.0.0.1 --directory site")
 
 
 def test(options: list[str]) -> None:
@@ -55,6 +74,8 @@ if __name__ == "__main__":
     try:
         if sys.argv[1:] == ["demo"]:
             demo()
+        elif sys.argv[1:] == ["docs"]:
+            docs()
         elif sys.argv[1:2] == ["test"]:
             test(sys.argv[2:])
         else:

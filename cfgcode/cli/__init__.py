@@ -7,6 +7,7 @@ import os
 
 import click
 
+from cfgcode import __version__
 from cfgcode.errors import Error, printable
 
 COMMANDS = (
@@ -56,7 +57,7 @@ class _Notes(logging.Formatter):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
-@click.version_option(package_name="cfgcode")
+@click.version_option(__version__)
 def application() -> None:
     """Error-correcting codes as grammars: exact maximum-likelihood decoding by parsing."""
 
