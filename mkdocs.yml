@@ -50,7 +50,7 @@ validation:
 theme:
   name: material
   font: false  # the reader's own fonts; nothing is fetched from elsewhere
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.follow]
+  features: [navigation.footer, navigation.sections, search.highlight, toc.follow]
 extra:
   generator: false
 extra_css: [manual.css]

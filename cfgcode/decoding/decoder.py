@@ -32,7 +32,7 @@ _ESTIMATED = (
 class Decoder:
     """A decoder for one code and one channel, prepared once and then called again and again.
 
-    Threads may share one, and it can be pickled. Its methods take the same two inputs. `received` holds words
+    Threads may share one, and it can be pickled. Its methods have two inputs in common. `received` holds words
     as the channel gives them, which on most channels are shaped (..., n). `prior` holds what is known of the
     message bits beforehand, as LLRs shaped (..., k).
 
@@ -46,7 +46,7 @@ class Decoder:
         threads: how many threads share the words of a batch.
         budget: the operations that a search may spend on one word; 5e10 take about a second. The default is
             2e11, or 2e9 for "coarse-to-fine".
-        memory: the bytes that a call may work in, for all its threads together.
+        memory: the bytes that a call may work in, for all its threads together. The default is 1.5 GB.
         hierarchy: for "coarse-to-fine", nested lists of the grammar's symbols that say how to group them.
 
     Examples:

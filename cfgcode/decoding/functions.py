@@ -90,7 +90,7 @@ def posterior_bounds(
         The low ends and the high ends of the intervals, each shaped (...) for words shaped (..., n).
 
     Examples:
-        >>> low, high = posterior_bounds("ebch:128,64", np.full(128, 3.0))
+        >>> low, high = posterior_bounds("ebch:128,64", [3.0] * 128)
         >>> bool(0.999 < low <= high <= 1)
         True
     """

@@ -201,8 +201,8 @@ class FactorGraph:
 
         Examples:
             >>> graph = FactorGraph([2, 2], [([0, 1], [[6, 1], [1, 2]])])
-            >>> round(math.exp(graph.log_sum()), 6)
-            10.0
+            >>> round(graph.log_sum(), 3)  # ln 10
+            2.303
         """
         return float(self._run(order, log_sum)[0].rest.logs)
 
