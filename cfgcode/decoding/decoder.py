@@ -46,7 +46,7 @@ class Decoder:
         threads: how many threads share the words of a batch.
         budget: the operations that a search may spend on one word; 5e10 take about a second. The default is
             2e11, or 2e9 for "coarse-to-fine".
-        memory: the bytes that a call may work in, for all its threads together. The default is 1.5 GB.
+        memory: the bytes that a call may work in, among all its threads. The default is 1.5 GB.
         hierarchy: for "coarse-to-fine", nested lists of the grammar's symbols that say how to group them.
 
     Examples:

@@ -90,7 +90,7 @@ def posterior_bounds(
         The low ends and the high ends of the intervals, each shaped (...) for words shaped (..., n).
 
     Examples:
-        >>> low, high = posterior_bounds("ebch:128,64", [3.0] * 128)
+        >>> low, high = posterior_bounds("ebch:128,64", [-0.5] + [3.0] * 127)
         >>> bool(0.999 < low <= high <= 1)
         True
     """
@@ -199,7 +199,7 @@ def sample(
         A `Result` whose `codeword` is shaped (..., count, n).
 
     Examples:
-        >>> sample("parity:4", [9.0, 9.0, 9.0, 0.0], 2, rng=1).codeword
+        >>> sample("parity:4", [9.0, 9.0, 9.0, -0.5], 2, rng=1).codeword
         array([[0, 0, 0, 0],
                [0, 0, 0, 0]], dtype=uint8)
     """
