@@ -32,7 +32,7 @@ _ESTIMATED = (
 class Decoder:
     """A decoder for one code and one channel, prepared once and then called again and again.
 
-    Threads may share one, and it can be pickled. Its methods have two inputs in common. `received` holds words
+    Threads may share one, and it can be pickled. Its methods all take two inputs. `received` holds words
     as the channel gives them, which on most channels are shaped (..., n). `prior` holds what is known of the
     message bits beforehand, as LLRs shaped (..., k).
 
