@@ -34,7 +34,8 @@ def bits_of_symbols(group: int) -> Flags:
 def in_groups(words: NDArray[Any], group: int, filler: int = 0) -> NDArray[Any]:
     """With a new last axis for the members of each group."""
     *batch, length = words.shape
-    filled = np.pad(words, [(0, 0)] * len(batch) + [(0, -length % group)], constant_values=filler)
+    widths = [(0, 0)] * len(batch) + [(0, -length % group)]
+    filled = np.pad(words, widths, constant_values=filler) if length % group else words
     return filled.reshape(*batch, filled.shape[-1] // group, group)
 
 
@@ -58,7 +59,7 @@ class OfLetters(Channel):
 
     def strays(self, values: Floats) -> Flags:
         """Which values it cannot have given. `strays_text` says why."""
-        return ~np.isin(values, np.arange(self.letters + 1))
+        return np.asarray((values < 0) | (values > self.letters) | (values != np.rint(values)))
 
     @property
     def strays_text(self) -> str:

@@ -16,6 +16,7 @@ import attrs
 import numpy as np
 
 from cfgcode.arrays import Bits, Flags, Floats, Ints, costs_of
+from cfgcode.channels.base import ERASURE
 from cfgcode.channels.letters import Nearest, OfSymbols
 from cfgcode.channels.memoryless import LLR
 from cfgcode.chart.running import fits
@@ -23,14 +24,16 @@ from cfgcode.decoding.answers import Answers
 from cfgcode.decoding.problem import Problem
 from cfgcode.decoding.settings import Settings
 from cfgcode.errors import TooLargeError
-from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.model import Grammar, Origin
 from cfgcode.method import TIE, Found, Method, Task
+from cfgcode.search.algebraic.symbols import distance_in_symbols, nearest_in_symbols
 
 # The best codeword of each word, or with a count so many of the best.
 Solver: TypeAlias = Callable[[Problem, Settings, int | None], Answers]
 
 _FIRST_BUDGET, _GROWTH = 2**24, 4  # of a list; and of its length or its budget, from one try to the next
 _QUICK_BUDGET = 2**30  # for the words that are not worth making a large chart for
+_AFTER_ALGEBRA = 100  # how many times less of the budget a hard word beyond the radius gets
 _LIST_BITS = 2**22  # in the lists that are held at once
 _LISTED_BIT = 2**13  # the operations that take as long as listing one bit and costing it
 _ROUNDING = 1e-6  # of a bound on a whole number
@@ -58,13 +61,19 @@ def answers(problem: Problem, settings: Settings, count: int | None, solve: Solv
 
 
 def _ladder(problem: Problem, settings: Settings, count: int | None, solve: Solver) -> Iterator[Method]:
-    """Each gets the words that those before it have not proved. A quicker first answer belongs at the top."""
-    is_free = settings.method == "auto"
+    """Each gets the words that those before it have not proved."""
+    is_free, algebraic = settings.method == "auto", _ByAlgebra(problem, settings, count, solve)
+    if algebraic.applies and algebraic.proves_symbols:
+        yield algebraic
+        if problem.channel.discrete:  # bounds for single bits then prove little that the algebra has not
+            settings = settings._replace(budget=max(settings.budget // _AFTER_ALGEBRA, 1))
     if is_free and count is None and settings.budget > _QUICK_BUDGET:
         yield _UnderBounds(problem, settings._replace(budget=_QUICK_BUDGET), count, solve)
     if is_free and has_chart(problem, settings.memory) and problem.grammar.operations <= settings.budget:
         yield _ByChart(problem, settings._replace(method="cky"), count, solve)
     yield _UnderBounds(problem, settings, count, solve)
+    if algebraic.applies and not algebraic.proves_symbols:
+        yield algebraic
 
 
 class _OfGroups(Method):
@@ -91,6 +100,42 @@ class _ByChart(_OfGroups):
         found = self._solve(problem, self._settings, self._count)
         words = found.result(None).codeword.reshape(-1, self.grammar.length)
         return Found(words, None, found.costs, problem.grammar.operations)
+
+
+class _ByAlgebra(_OfGroups):
+    """The word that a BCH or Reed–Solomon decoder finds from the likeliest symbols."""
+
+    @property
+    def applies(self) -> bool:
+        return self._count is None and self._size > 0 and bool(distance_in_symbols(self.grammar, self._size))
+
+    @property
+    def proves_symbols(self) -> bool:
+        """Whether the code's symbols are the channel's, so that a count of bad ones bounds a cost."""
+        return self._size == self._channel.group
+
+    @property
+    def _size(self) -> int:
+        algebra = Origin.of(self.grammar).code.algebra
+        return algebra.symbol_bits if algebra else 0
+
+    def run(self, values: Floats, task: Task, start: Bits | None = None) -> Found:
+        code = self.grammar
+        if isinstance(self._channel, Nearest) and self.proves_symbols:  # its counts are then the true costs
+            nearest = nearest_in_symbols(code, values.astype(np.uint8), self._size)
+            assert nearest
+            return Found(
+                nearest.codewords, None, 1.0 * nearest.bad, code.length, 1, 1.0 * nearest.bad - nearest.floors
+            )
+        llrs = self._channel.demapped(values, code.length)
+        nearest = nearest_in_symbols(code, np.where(llrs == 0, np.uint8(ERASURE), llrs < 0), self._size)
+        assert nearest
+        cheapest_bad = np.abs(llrs).min(axis=1, where=llrs != 0, initial=np.inf)
+        bounded = (nearest.floors > 0) & self.proves_symbols
+        floor = np.multiply(nearest.floors, cheapest_bad, out=np.zeros(len(values)), where=bounded)
+        best, every = _Candidates(self._channel, values, code.length, 1), np.arange(len(values))
+        best.offer(every, nearest.codewords[:, None], np.zeros(1), floor, np.full(len(values), code.length))
+        return best.found()
 
 
 class _UnderBounds(_OfGroups):

@@ -6,8 +6,8 @@ import numpy as np
 
 from cfgcode.arrays import Bits, Flags, Floats, Ints, costs_of, signs_of
 from cfgcode.channels.base import ERASURE, Memoryless
-from cfgcode.channels.letters import OfSymbols
-from cfgcode.channels.memoryless import LLR
+from cfgcode.channels.letters import OfSymbols, in_groups
+from cfgcode.channels.memoryless import LLR, Hard
 from cfgcode.decoding.groups import is_searched
 from cfgcode.decoding.nearby import nearby
 from cfgcode.decoding.problem import Problem
@@ -15,6 +15,7 @@ from cfgcode.decoding.settings import Settings
 from cfgcode.decoding.solving import best, lists
 from cfgcode.errors import TooLargeError
 from cfgcode.grammar.model import Grammar
+from cfgcode.search.algebraic.symbols import distance_in_symbols
 
 UNKNOWN = 0
 _EQUAL = 1e-9  # costs that differ by less than this share of one flip are the same
@@ -23,7 +24,7 @@ _REMEMBERED = 2**24  # bytes of patterns
 
 
 class SymbolTies:
-    """`Ties` where letters or groups of bits are received. It counts only where there is a chart."""
+    """`Ties` where letters or groups of bits are received. With no chart, it counts only erasures' ties."""
 
     def __init__(self, code: Grammar, channel: OfSymbols, settings: Settings, most: int) -> None:
         self._code, self._channel, self._settings, self._most = code, channel, settings, min(most, code.size)
@@ -33,10 +34,25 @@ class SymbolTies:
         words = np.flatnonzero(proved & ((received != codewords).any(axis=1) | self._code.weighted))
         problem, counts[words] = Problem(self._code, received[words], self._channel, None), UNKNOWN
         with contextlib.suppress(TooLargeError):
-            if len(words) and not is_searched(problem, self._settings):
+            if len(words) and is_searched(problem, self._settings):
+                counts[words] = self._without_chart(received[words], codewords[words], operations[words])
+            elif len(words):
                 costs = lists(problem, self._settings, self._most).costs.reshape(len(words), -1)
                 counts[words] = (costs <= costs[:, :1] + _EQUAL).sum(axis=1)
         return counts
+
+    def _without_chart(self, received: Floats, codewords: Bits, operations: Ints) -> Ints:
+        code, group = self._code, self._channel.group
+        changed = in_groups(received != codewords, group).any(axis=-1)
+        flipped = np.asarray(in_groups((received != codewords) & (received != ERASURE), group).any(axis=-1))
+        distance = distance_in_symbols(code, group) or -(-code.assured_distance // group)
+        alone = (changed.sum(axis=1) + flipped.sum(axis=1) < distance) & (not code.weighted)
+        # Where nothing is flipped, the codewords that fit are the same for symbols as for bits.
+        unflipped = ~alone & ~flipped.any(axis=1) & (not code.weighted)
+        by_bits = Ties(code, Hard(), self._settings, self._most).counts(
+            received, codewords, unflipped, operations
+        )
+        return np.where(alone, 1, by_bits)
 
 
 class Ties:

@@ -163,3 +163,38 @@ def test_the_command_prints_evidence_and_clipped_llrs(cli):
         == ["8.0"] * 24
     )
     assert "no error rate" in cli("decode", "golay:24", "--detect", stdin="0" * 24, status=2).stderr
+
+
+@pytest.mark.parametrize("channel", ["hard:symbol=3", "symmetric:p=0.3,symbol=3", "psk:8,sigma=0.45"])
+def test_symbols_are_never_decoded_worse_than_by_algebra(channel):
+    book, rng = oracle.book("rs:7,3"), np.random.default_rng(0)
+    sent, channel = book.words[rng.integers(512, size=200)], cfgcode.channel(channel, book.code)
+    received = (cfgcode.Symmetric(0.3, symbol=3) if channel.discrete else channel).transmit(sent, rng)
+    if channel.discrete:
+        received = np.where(rng.random(sent.shape) < 0.05, 2, received)
+    result = cfgcode.decode(book.code, received, channel, "search", budget=1)
+    costs = channel.word_costs(channel.checked(received), np.broadcast_to(book.words, (200, 512, 21)))
+    found = costs[np.arange(200), book.index(result.codeword)]
+    assert (found - result.gap <= costs.min(axis=1) + 1e-9).all()
+    llrs = channel.demapped(received, 21).reshape(-1, 7, 3)
+    changed, erased = ((llrs < 0) != sent.reshape(-1, 7, 3)).any(axis=2), (llrs == 0).any(axis=2)
+    within = 2 * (changed & ~erased).sum(axis=1) + erased.sum(axis=1) < 5
+    assert within.sum() > 50
+    assert (found <= costs[np.arange(200), book.index(sent)] + 1e-9)[within].all()
+    assert result.exact[within & ~erased.any(axis=1)].all() or not channel.discrete
+
+
+def test_bad_bytes_are_mended_and_too_many_erased_ones_are_a_tie(cli):
+    name = "rs:13,9,field=0x11d"
+    word = (
+        np.packbits(cfgcode.load(name).encode(np.unpackbits(np.frombuffer(b"sensor 42", np.uint8))))
+        .tobytes()
+        .hex()
+    )
+    words = f"{word[:2]}ff{word[4:12]}00{word[14:]}\n{'?' * 10}{word[10:]}\n"
+    options = "--format", "hex", "--output-format", "hex", "--channel", "hard:symbol=8", "--json"
+    done = cli("decode", name, *options, stdin=words)
+    mended, tied = map(json.loads, done.stdout.splitlines())
+    assert (bytes.fromhex(mended["message"]), mended["exact"], mended["tie"]) == (b"sensor 42", True, False)
+    assert tied["tie"]
+    assert "word 2 has 256)" in done.stderr
