@@ -113,8 +113,7 @@ def _weights(code: Grammar) -> Iterator[list[str]]:
     def join(
         table: Table, left: tuple[Floats, Floats], right: tuple[Floats, Floats]
     ) -> tuple[Floats, Floats]:
-        logs = left[0][table.left] + right[0][table.right] - (0 if table.costs is None else table.costs)
-        totals = np.logaddexp.reduceat(logs, table.first[:-1])
+        totals, logs = table.inside(left[0], right[0], np.logaddexp)
         return totals, logs - totals[table.owner]
 
     none = np.zeros(0)

@@ -46,12 +46,7 @@ def _through(code: Grammar, costs: Floats, combine: np.ufunc) -> list[Floats]:
         for node, left, right in zip(tree.node, tree.left, tree.right)
     ]
     for table, left, right in branches:
-        each = (
-            inside[left][table.left]
-            + inside[right][table.right]
-            - (0 if table.costs is None else table.costs)
-        )
-        inside.append(combine.reduceat(each, table.first[:-1]))
+        inside.append(table.inside(inside[left], inside[right], combine)[0])
     outside = [np.full(len(each), -np.inf) for each in inside[:-1]] + [np.zeros(1)]
     for site, (table, left, right) in reversed(list(enumerate(branches, tree.first_branch))):
         above = outside[site][table.owner] - (0 if table.costs is None else table.costs)

@@ -48,12 +48,6 @@ def affine_hull(code: Grammar) -> tuple[int, tuple[int, ...]]:
     return vectors[0], gf2.Echelon(vectors[1:]).basis()
 
 
-def linear_basis(code: Grammar) -> tuple[int, ...] | None:
-    """The reduced basis of a linear code, and None for any other."""
-    word, basis = code.derived(affine_hull)
-    return basis if code.size == 1 << len(basis) and word in gf2.Echelon(basis) else None
-
-
 def is_coset(code: Grammar) -> bool:
     """Whether the code is a binary linear one plus a fixed word, perhaps zero."""
     if code.affine or code.generator is not None:
@@ -68,7 +62,7 @@ def is_linear(code: Grammar) -> bool:
     elif code.affine:
         shifted = any(any(getattr(rules, "offsets", ())) for rules in code.distinct_rules)
     else:
-        return is_coset(code) and linear_basis(code) is not None
+        return is_coset(code) and code.derived(affine_hull)[0] in gf2.Echelon(code.derived(affine_hull)[1])
     zero = np.zeros((1, code.length), np.uint8)
     return not shifted or not code.messages.encode(code.messages.recover(zero)[0]).any()
 
@@ -115,4 +109,4 @@ def generator_of(code: Grammar) -> Bits:
         raise InputError(f"{code.name} is not linear, so it has no matrix. Save it as a .cfg file.")
     if code.affine or code.generator is not None:
         return matrices.generator
-    return gf2.unpack(linear_basis(code) or (), code.length)
+    return gf2.unpack(gf2.Echelon(gf2.pack(matrices.generator)).basis(), code.length)

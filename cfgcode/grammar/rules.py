@@ -128,6 +128,14 @@ class Table(Rules):
         """The state of each production."""
         return np.repeat(np.arange(self.states), np.diff(self.first))
 
+    def inside(self, left: Floats, right: Floats, combine: np.ufunc) -> tuple[Floats, Floats]:
+        """The log weight of each state and of each production, from those of the children's states.
+
+        `combine` is `np.maximum` for the best derivation, and `np.logaddexp` for the sum of all.
+        """
+        each = left[self.left] + right[self.right] - (0 if self.costs is None else self.costs)
+        return combine.reduceat(each, self.first[:-1]), each
+
     def children(self, states: Ints, choices: Ints) -> tuple[Ints, Ints]:
         production = self.first[states] + choices
         return self.left[production], self.right[production]

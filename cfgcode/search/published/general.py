@@ -34,21 +34,20 @@ class GeneralPartitions(Partitions):
         """The super-state of each state of a leaf."""
 
     def parse(self) -> float:
-        costs = [np.full(len(leaf), np.inf) for leaf in self._leaves] + [np.zeros(1)]
+        logs = [np.full(len(leaf), -np.inf) for leaf in self._leaves] + [np.zeros(1)]
         for site, leaf in enumerate(self._leaves):
-            np.minimum.at(costs[site], self._leaf_blocks(site), leaf)
+            np.maximum.at(logs[site], self._leaf_blocks(site), -leaf)
         tables, totals = {}, {}
         for site, rules, left, right, _ in self._grammar.derivations.walk(downward=False):
             table = tables[site] = self._productions(site, rules, left, right)
-            totals[site] = costs[left][table.left] + costs[right][table.right]
-            totals[site] += 0 if table.costs is None else table.costs
-            costs.append(np.minimum.reduceat(totals[site], table.first[:-1]))
+            best, totals[site] = table.inside(logs[left], logs[right], np.maximum)
+            logs.append(best)
             self.operations += 2 * table.productions - table.states
         for site, _, left, right, _ in self._grammar.derivations.walk(downward=True):
             table, chosen = tables[site], self._derivation[site]
-            choice = int(totals[site][table.first[chosen] : table.first[chosen + 1]].argmin())
+            choice = int(totals[site][table.first[chosen] : table.first[chosen + 1]].argmax())
             self._derivation[left], self._derivation[right] = table.child_pair(chosen, choice)
-        return float(costs[-1][0])
+        return 0.0 - float(logs[-1][0])
 
     def leaves(self) -> Bits:
         members = (
