@@ -48,6 +48,9 @@ PUBLISHED = {  # Eb/N0 in dB: errors and frames
     "bch:127,85": {1: (100, 247), 1.5: (100, 564), 2: (100, 1741), 2.5: (100, 6665), 3: (100, 46674)},
     "bch:255,223": {3.5: (50, 657), 4: (52, 7383), 4.5: (50, 75201)},
     "ccsds-ldpc:128,64": {1: (50, 470), 1.5: (50, 1472), 2: (50, 5699), 2.5: (50, 42801)},
+    "quasi-cyclic": {1: (100, 1452), 1.5: (100, 5575), 2: (100, 21067)},  # Tanner's (155,64) code
+    # Only its rates are published, so these counts suppose 100 errors a point.
+    "lte-turbo:40": {1.5: (100, 3529), 2: (100, 9390), 2.5: (100, 33344), 3: (100, 121951)},
 }
 UNPUBLISHED, ITS_EBN0 = "ebch:128,64", [1, 1.5, 2, 2.5, 3]
 SIGNIFICANCE = 0.01 / len(PUBLISHED)

@@ -41,10 +41,10 @@ Each cell is the mean over {words} words of `method="coarse-to-fine"`, with the 
 The last column is the least number of iterations.
 
 {ratios}
-Operations are counted by the thesis's own rule (4.3): 2N − 1 for a leaf super-state with N productions
-tried, 1 for an interior one, and 1 for each bit at the start. At low noise that gives about three
-quarters of the printed ratios, with the same iterations; the cause of the difference is not known. At
-high noise the mean has a heavy tail, which {words} words do not pin down.
+Operations are counted by the thesis's own rule (4.3): 2N − 1 for a leaf *super-state* (a group of merged
+states) with N productions tried, 1 for an interior one, and 1 for each bit at the start. At low noise that
+gives about three quarters of the printed ratios, with the same iterations; the cause of the difference is not
+known. At high noise the mean has a heavy tail, which {words} words do not pin down.
 
 ## Trials, as in Appendix A: RM(3,7) at σ = 0.8
 
@@ -56,7 +56,7 @@ Over all {words} words, maximum likelihood recovers {soft} and thresholded hard 
 
 ## Where this implementation reads the thesis differently
 
-- Lemma 4.2.1(1) leaves z out of the left daughter, and its x_k should start at k = 0. Part (2) is right.
+- Lemma 4.2.1(1) leaves z out of the left child, and its x_k should start at k = 0. Part (2) is right.
 - A thinned cyclic code twists its last field modulo the thinned size. Otherwise x + z would leave the
   states that Proposition 3.6.1 promises.
 """

@@ -28,12 +28,12 @@ _PIECE_VALUES = 2**18
 
 
 def require_detectable(problem: Problem) -> None:
-    problem.require_probabilities("evidence")
     if not isinstance(problem.channel, Memoryless):
         raise InputError(
             f"detect needs an LLR for each bit, which the {problem.channel.kind} channel does not give. "
             "Use a channel such as awgn, or decode with a posterior."
         )
+    problem.require_probabilities("evidence")
 
 
 def evidence(problem: Problem, settings: Settings, result: Result) -> Floats:

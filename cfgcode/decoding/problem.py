@@ -107,7 +107,7 @@ class Problem:
             raise TooLargeError(
                 f"this needs a chart of {self.code.name} with its bits in the groups of {self.channel}, "
                 "which is too large. The method 'auto' can search for the best word or a list without it, if "
-                "there is no prior and no posterior."
+                "there is no prior and no posterior. For other answers, demap to LLRs first."
             )
         return grammar
 

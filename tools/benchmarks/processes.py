@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import markdown, noisy_words
+from common import markdown, noisy_words, sigma_of
 
 import cfgcode
-from benchmarks.timing import afresh, peak_megabytes, processes, seconds
+from benchmarks.timing import K7, afresh, peak_megabytes, processes, seconds
 
 
 def _parse_seconds(threads: int = 1) -> float:
@@ -77,28 +77,37 @@ def _million_bits() -> str:
     start = time.perf_counter()
     cfgcode.decode(code, llrs)
     first = time.perf_counter() - start
-    return f"{first:.1f}, then {seconds(partial(cfgcode.decode, code, llrs))[0]:.2f}; {peak_megabytes():,} MB"
+    return f"first call {first:.1f}, later {seconds(partial(cfgcode.decode, code, llrs))[0]:.2f}; {peak_megabytes():,} MB"
 
 
 def _command(arguments: str, cache: str | None = None) -> None:
     env = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
     command = [sys.executable, "-m", "cfgcode", *arguments.split()]
-    subprocess.run(
-        command,
-        input=b"-0.5" + b" 2" * (127 if "128" in arguments else 63),
-        capture_output=True,
-        check=True,
-        env=env,
-    )
+    subprocess.run(command, input=b"-0.5" + b" 2" * 127, capture_output=True, check=True, env=env)
+
+
+def _first_run(name: str) -> float:
+    """The seconds to decode one noisy word by the command, with no kernel compiled."""
+    code = cfgcode.load(name)
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "word.txt"), noisy_words(code, sigma_of(code, 3), 1)[1])
+        began = time.perf_counter()
+        _command(f"decode {name} {folder}/word.txt", folder)
+        return time.perf_counter() - began
 
 
 def start() -> str:
-    rows = []
+    names = (
+        "pocsag",
+        "ebch:128,64",
+        "ft8",
+        "ccsds-ldpc:512,256",
+        "lte-turbo:128",
+        "rs:255,223",
+        f"{K7}+crc:16,0x1021",
+    )
+    rows = [[f"the first `cfgcode decode {name}` ever", f"{_first_run(name):.1f}"] for name in names]
     with tempfile.TemporaryDirectory() as folder:
-        for name in ("parity:64", "ebch:128,64"):
-            began = time.perf_counter()
-            _command(f"decode {name}", folder)
-            rows.append([f"the first `cfgcode decode {name}` ever", f"{time.perf_counter() - began:.1f}"])
         words = noisy_words(cfgcode.pocsag(), 0.5, 10**6)[1]
         np.clip(4 * words, -127, 127).astype(np.int8).tofile(Path(folder, "words.s8"))
         calls = {
