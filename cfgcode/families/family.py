@@ -194,7 +194,7 @@ class Family:
             raise Fault(place, fault.cause) from None
         except Error as error:
             hint = " An expression goes in { }." * ("whole number" in str(error))
-            hint += " As %use has no such option, compile the matrix to a .cfg file." * (
+            hint += " In %use, write it after the name, as in G.txt:matrix=generator." * (
                 "--matrix" in str(error)
             )
             raise Fault(place, f"in the code used here: {error}{hint}") from None

@@ -96,6 +96,8 @@ class _Loader:
 
     def load(self, reference: Reference, kind: str | None) -> Grammar:
         name, path, settings, modifiers = reference
+        if path and not kind and settings.startswith("matrix=") and not _holds_rules(path):
+            kind, settings = matrices.kind_of(settings.removeprefix("matrix=")), ""
         if path and (kind or not _holds_rules(path)) and path.suffix.lower() != ".cfg" and not settings:
             code = _of_matrix(path, kind)
         elif kind:

@@ -191,3 +191,13 @@ def test_pictures_show_letters_and_edits():
     assert "+T" in cfgcode.draw("dna:length=6", "ACGTTAC", "edit").dot
     assert "label=G" in cfgcode.draw("dna:length=4", "AGTC", "symmetric:p=0.1").render("dot").decode()
     assert "1 corrected" in cfgcode.draw("repetition:6", [1, 0, 0.7, 0.6], "psk:8,sigma=0.5").dot
+
+
+def test_a_used_matrix_says_its_kind_and_becomes_letters(tmp_path):
+    (tmp_path / "rows.txt").write_text("1 0 1 1\n0 1 0 1\n")
+    text = "#% format 2\n%alphabet C G T A\n%use M = rows.txt{}\nS -> M"
+    (tmp_path / "tags.cfg").write_text(text.format(""))
+    with pytest.raises(cfgcode.InputError, match=":matrix=generator"):
+        cfgcode.load(tmp_path / "tags.cfg")
+    (tmp_path / "tags.cfg").write_text(text.format(":matrix=generator"))
+    assert cfgcode.load(tmp_path / "tags.cfg").encode([[1, 0], [0, 1]]).tolist() == [[2, 3], [1, 1]]

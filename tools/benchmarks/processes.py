@@ -77,7 +77,8 @@ def _million_bits() -> str:
     start = time.perf_counter()
     cfgcode.decode(code, llrs)
     first = time.perf_counter() - start
-    return f"first call {first:.1f}, later {seconds(partial(cfgcode.decode, code, llrs))[0]:.2f}; {peak_megabytes():,} MB"
+    (later,) = seconds(partial(cfgcode.decode, code, llrs))
+    return f"first call {first:.1f}, later {later:.2f}; {peak_megabytes():,} MB"
 
 
 def _command(arguments: str, cache: str | None = None) -> None:
