@@ -23,8 +23,8 @@ _CACHED_ROWS = 20_000
 _LONGEST_UNSCALED = 512  # the transform does not rescale, and a total can reach 2^length
 
 _NO_ESTIMATE = (
-    "No estimate is given in its place. For a linear code, posterior_bounds (--posterior-bounds) gives an "
-    "interval that is certain to hold it."
+    "No estimate is given in its place. For a linear code on a channel without memory, posterior_bounds "
+    "(--posterior-bounds) gives an interval that is certain to hold it."
 )
 
 

@@ -44,7 +44,7 @@ class TieWatch:
             self._first = f"word {before + word + 1} has {max(count, 2)}"
             self._first += "" if 1 < count < self._most else " or more"
         self._tied += int(tied.sum())
-        return np.asarray(np.array([None, False, True])[counts])
+        return np.asarray(np.array([None, False if is_hard else None, True])[counts])
 
     def report(self) -> None:
         if self._tied:

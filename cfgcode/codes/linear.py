@@ -141,10 +141,11 @@ def named(
     offset: Bits | None = None,
     parts: Parts | None = None,
     algebra: Algebra | None = None,
+    inner: Grammar | None = None,
 ) -> Grammar:
     """The code of a matrix that is known to be sound. Its distance is at least the one given."""
     code = compile_linear(generator, reorder=True, parts=parts, algebra=algebra)
-    code = attrs.evolve(code, name=name, designed_distance=distance)
+    code = attrs.evolve(code, name=name, designed_distance=distance, inner=inner)
     return code if offset is None else shifted(code, offset)
 
 

@@ -1,5 +1,7 @@
 """New codes from old ones."""
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +17,7 @@ from cfgcode.errors import InputError
 from cfgcode.files.letters import BINARY
 from cfgcode.grammar.linearity import Matrices, matrix_form
 from cfgcode.grammar.messages import all_words
-from cfgcode.grammar.model import Grammar
+from cfgcode.grammar.model import Grammar, Origin
 
 _MOST_LISTED = 2**14  # words of a code that is not linear, where each must be made anew
 
@@ -103,7 +105,7 @@ def extend(code: Grammar) -> Grammar:
     if matrices := _linear(code):
         parts, algebra = code.parts and code.parts.extended(), code.algebra and code.algebra.extended()
         generator, offset = with_parity(matrices.generator), with_parity(matrices.offset)
-        return named(generator, name, distance, offset, parts, algebra)
+        return named(generator, name, distance, offset, parts, algebra, _inner(code, with_parity))
     return _listed(with_parity(_words(code)), name)
 
 
@@ -129,7 +131,8 @@ def shorten(code: Grammar, bits: int) -> Grammar:
         parts = code.parts and code.parts.shortened(varying)
         algebra = code.algebra and code.algebra.shortened(varying)
         generator, offset = matrices.generator[bits:].take(varying, axis=1), matrices.offset[varying]
-        return named(generator, name, code.assured_distance, offset, parts, algebra)
+        inner = _inner(code, lambda rows: rows[bits:].take(varying, axis=1))
+        return named(generator, name, code.assured_distance, offset, parts, algebra, inner)
     words = _words(code)[: 1 << left]
     return _listed(words[:, (words != words[0]).any(axis=0)], name)
 
@@ -185,6 +188,15 @@ def _checked(code: Grammar) -> Grammar:
             "Write the change into its grammar."
         )
     return code
+
+
+def _inner(code: Grammar, change: Callable[[Bits], Bits]) -> Grammar | None:
+    """If the code has a CRC, the code without it, after a change to its generator."""
+    origin = Origin.of(code)
+    if not origin.code.inner or not (matrices := matrix_form(origin.code.inner)):
+        return None
+    rows = change(matrices.generator[:, origin.sent])
+    return named(gf2.unpack(gf2.independent(gf2.pack(rows)), rows.shape[1]), f"{code.name} without its CRC")
 
 
 def _left_after(bits: int, code: Grammar) -> int:

@@ -118,9 +118,11 @@ class Decoder:
         if detect:
             decoding.evidence.require_detectable(problem)
         result = decoding.solving.best(problem, self._settings, posterior, llrs is not None)
-        if detect:
-            return attrs.evolve(result, evidence=decoding.evidence.evidence(problem, self._settings, result))
-        return result
+        if not detect:
+            return result
+        unbiased = problem if prior is None else Problem(self._code, received, self._channel, None)
+        best = result if prior is None else decoding.solving.best(unbiased, self._settings)
+        return attrs.evolve(result, evidence=decoding.evidence.evidence(unbiased, self._settings, best))
 
     def posterior_bounds(
         self, received: ArrayLike, tolerance: float = 1e-3, prior: ArrayLike | None = None

@@ -45,7 +45,8 @@ def soft_outputs(problem: Problem, settings: Settings, asked: Asked) -> Soft:
     if searched:
         piece, threads = max(1, _SEARCHED_VALUES // grammar.length), 1
     else:
-        remedy = "For a linear code, ask for max_log with a clip (--max-log --clip 8). Or allow more memory."
+        remedy = "Allow more memory. For a linear code on a channel without memory, max_log with a clip also "
+        remedy += "serves (--max-log --clip 8)."
         require_fit(grammar, memory, "finding the bit LLRs", remedy, 2)
         wide = goes_wide(grammar, problem.count, memory, 2)
         piece, threads = piece_for(grammar, SumProduct.lanes() if wide else 1), settings.threads

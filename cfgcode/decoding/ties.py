@@ -24,21 +24,33 @@ _REMEMBERED = 2**24  # bytes of patterns
 
 
 class SymbolTies:
-    """`Ties` where letters or groups of bits are received. With no chart, it counts only erasures' ties."""
+    """`Ties` where letters or groups of bits are received. With no chart, it finds only ties of erasures."""
 
     def __init__(self, code: Grammar, channel: OfSymbols, settings: Settings, most: int) -> None:
         self._code, self._channel, self._settings, self._most = code, channel, settings, min(most, code.size)
+        zeros = np.zeros((1, channel.group))
+        # Whether a codeword's cost is only that of its errors, and each costs something.
+        self._errors_cost = not code.weighted and bool(
+            channel.word_costs(zeros, np.ones((1, 1, channel.group), np.uint8)) > 0
+        )
 
     def counts(self, received: Floats, codewords: Bits, proved: Flags, operations: Ints) -> Ints:
         counts = proved.astype(np.int64)
-        words = np.flatnonzero(proved & ((received != codewords).any(axis=1) | self._code.weighted))
+        if self._channel.size == 2 and self._errors_cost:
+            return Ties(self._code, Hard(), self._settings, self._most).counts(
+                received, codewords, proved, operations
+            )
+        words = np.flatnonzero(proved & ((received != codewords).any(axis=1) | (not self._errors_cost)))
         problem, counts[words] = Problem(self._code, received[words], self._channel, None), UNKNOWN
         with contextlib.suppress(TooLargeError):
             if len(words) and is_searched(problem, self._settings):
                 counts[words] = self._without_chart(received[words], codewords[words], operations[words])
             elif len(words):
-                costs = lists(problem, self._settings, self._most).costs.reshape(len(words), -1)
-                counts[words] = (costs <= costs[:, :1] + _EQUAL).sum(axis=1)
+                listed = lists(problem, self._settings, self._most)
+                costs, gaps = listed.costs.reshape(len(words), -1), listed.result(None).gap
+                counts[words] = np.where(
+                    gaps.any(axis=1), UNKNOWN, (costs <= costs[:, :1] + _EQUAL).sum(axis=1)
+                )
         return counts
 
     def _without_chart(self, received: Floats, codewords: Bits, operations: Ints) -> Ints:
@@ -46,9 +58,9 @@ class SymbolTies:
         changed = in_groups(received != codewords, group).any(axis=-1)
         flipped = np.asarray(in_groups((received != codewords) & (received != ERASURE), group).any(axis=-1))
         distance = distance_in_symbols(code, group) or -(-code.assured_distance // group)
-        alone = (changed.sum(axis=1) + flipped.sum(axis=1) < distance) & (not code.weighted)
+        alone = (changed.sum(axis=1) + flipped.sum(axis=1) < distance) & self._errors_cost
         # Where nothing is flipped, the codewords that fit are the same for symbols as for bits.
-        unflipped = ~alone & ~flipped.any(axis=1) & (not code.weighted)
+        unflipped = ~alone & ~flipped.any(axis=1) & self._errors_cost
         by_bits = Ties(code, Hard(), self._settings, self._most).counts(
             received, codewords, unflipped, operations
         )
@@ -56,11 +68,11 @@ class SymbolTies:
 
 
 class Ties:
-    """Counts up to `most`. Among soft values, only codewords that differ in erased bits alone are counted."""
+    """Counts up to `most`. Among soft values, only codewords that differ in erased bits alone count."""
 
     def __init__(self, code: Grammar, channel: Memoryless, settings: Settings, most: int) -> None:
         self._code, self._channel, self._settings, self._most = code, channel, settings, most
-        unequal_flips = channel.discrete and np.abs(channel.llrs([0])) != np.abs(channel.llrs([1]))
+        unequal_flips = channel.discrete and not 0 < channel.llrs([0]) == -channel.llrs([1])
         self._by_distance = not (unequal_flips or code.weighted)
         self._by_pattern = self._by_distance and (code.affine or code.generator is not None)
         self._known: dict[bytes, int] = {}

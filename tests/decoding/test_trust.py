@@ -88,7 +88,9 @@ def test_a_clip_bounds_sums_too_and_must_be_positive():
 
 
 @pytest.mark.parametrize("name", [*CODES, "nordstrom-robinson"])
-@pytest.mark.parametrize("channel", ["bsc:p=0.2", "bec:p=0.6", "bac:p01=0.1,p10=0.3", "llr"])
+@pytest.mark.parametrize(
+    "channel", ["bsc:p=0.2", "bsc:p=0.5", "bsc:p=0.7", "bec:p=0.6", "bac:p01=0.1,p10=0.3", "llr"]
+)
 @pytest.mark.parametrize("searched", [False, True])
 def test_ties_are_counted_as_by_enumeration(request, name, channel, searched):
     book, rng = oracle.book(name), np.random.default_rng(1)
@@ -121,6 +123,8 @@ def test_the_command_tells_of_ties(cli):
     ("name", "unchecked"),
     [
         ("hamming:7,4", None),
+        ("conv:7,5,bits=7+crc:3,0x3,xorout=0x1+extend", "conv:7,5,bits=7+extend"),
+        ("bch:15,11+crc:3,0x3+shorten:1", "bch:15,11+shorten:1"),
         ("hamming:7,4+select:0-6,2,2", None),
         ("conv:7,5,bits=8+crc:3,0x3,xorout=0x5", "conv:7,5,bits=8"),
         (
@@ -152,6 +156,26 @@ def test_frames_under_another_mask_are_told_from_our_own(name):
         own, [*frames, rng.normal(0, channel.deviation, frames[0].shape)], channel, detect=True, budget=10**8
     )
     assert_array_equal(found.evidence > 0, np.repeat([[True], [False], [False]], 10, axis=1))
+
+
+def test_a_prior_leaves_the_evidence_alone():
+    found = (
+        cfgcode.decode("bch:63,36", np.full(63, 3.0), detect=True, prior=prior)
+        for prior in (None, np.full(36, -99))
+    )
+    assert next(found).evidence == next(found).evidence > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "channel", "tie"),
+    [
+        ("repetition:3", "1 -1 0", "llr", None),
+        ("repetition:4", "0011", "symmetric:p=0.1", True),
+        ("dna:length=2", "AC", "symmetric:p=0.75", True),
+    ],
+)
+def test_a_tie_is_never_denied(cli, name, word, channel, tie):
+    assert json.loads(cli("decode", name, "--channel", channel, "--json", stdin=word).stdout)["tie"] is tie
 
 
 def test_the_command_prints_evidence_and_clipped_llrs(cli):
