@@ -222,3 +222,22 @@ def test_bad_bytes_are_mended_and_too_many_erased_ones_are_a_tie(cli):
     assert (bytes.fromhex(mended["message"]), mended["exact"], mended["tie"]) == (b"sensor 42", True, False)
     assert tied["tie"]
     assert "word 2 has 256)" in done.stderr
+
+
+def test_evidence_weighs_codewords_by_the_grammars_prior():
+    book = oracle.book("weighted 4")
+    llrs = np.random.default_rng(0).normal(0, 2, (5, book.code.length))
+    own = logsumexp(book.scores(llrs), axis=1) - logsumexp(book.priors)
+    wanted = own - np.log((1 + np.exp(-np.abs(llrs))) / 2).sum(axis=1)
+    assert_allclose(cfgcode.decode(book.code, llrs, detect=True).evidence, wanted, atol=1e-9)
+
+
+def test_symbols_that_a_search_leaves_go_to_a_large_chart(monkeypatch):
+    monkeypatch.setattr("cfgcode.decoding.problem._FEW_GROUPED", 0)
+    monkeypatch.setattr("cfgcode.decoding.groups._QUICK_BUDGET", 1)
+    book, channel = oracle.book("conv:15,17,bits=9"), cfgcode.channel("qam:16,sigma=1")
+    received = channel.transmit(book.words[:30], 0)
+    result = cfgcode.decode(book.code, received, channel)
+    costs = channel.word_costs(received, np.broadcast_to(book.words, (30, *book.words.shape)))
+    assert result.exact.all()
+    assert_array_equal(book.index(result.codeword), costs.argmin(axis=1))

@@ -188,3 +188,19 @@ def test_the_least_budget_is_no_worse_than_belief_propagation_with_ordered_stati
     excess = oracle.discrepancy(llrs, ours) - oracle.discrepancy(llrs, np.array(theirs))
     assert (excess > 1e-9).sum() <= 1  # either may be the luckier, where neither finds the best word
     assert (excess < -1e-9).sum() > 15
+
+
+@pytest.mark.parametrize("seed", range(1, 8, 2))
+def test_a_part_too_large_for_a_trellis_is_taken_as_its_checks(seed, monkeypatch):
+    monkeypatch.setattr("cfgcode.search.priced.sections._MOST_STATES", 0)
+    monkeypatch.setattr("cfgcode.search.priced.sections._FEW_STATES", 0)
+    book = oracle.Book.of(random_parts(seed))
+    llrs, search = hard_words(book.code, 2, seed), PricedSearch(book.code, limits.MEMORY)
+    found = search.run(llrs, Task(len(llrs), 10**9))
+    assert not search._graph.trellises
+    assert not found.gaps[found.costs < np.inf].any()
+    assert_true(llrs, found.leaves, found.costs, found.gaps, -book.scores(llrs).max(axis=1))
+
+
+def test_a_dense_code_of_low_rate_has_no_sparse_checks():
+    assert find_checks(np.random.default_rng(0).integers(0, 2, (56, 600), np.uint8)) is None

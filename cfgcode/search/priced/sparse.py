@@ -15,6 +15,9 @@ from cfgcode.kernels.threads import checkpoint
 
 _MOST_WORK = 2**32  # 64-bit words that are read: a few seconds
 _LEAST_PASSES, _QUIET_PASSES = 16, 12  # in a pass, each row gets a new pivot
+_LEAST_DIMENSION = 48  # with fewer message bits, the punctured search needs no help
+_MOST_KEPT = 8  # of the light rows that one new pivot gives
+_REDUCING = 64  # the work of reducing a row by another, in Python
 
 
 def _lightest_basis(rows: set[int]) -> list[int]:
@@ -24,19 +27,21 @@ def _lightest_basis(rows: set[int]) -> list[int]:
 def find_checks(generator: Bits) -> Parts | None:
     """The lightest independent checks found, if they are most of the code's. The same on every run."""
     length, count = generator.shape[1], generator.shape[1] - len(generator)
-    passes = _MOST_WORK // (1 + count * count * (length // 64 + 1))
-    if passes < _LEAST_PASSES:
+    pass_work, spent = 1 + count * count * (length // 64 + 1), 0
+    if _LEAST_PASSES * pass_work > _MOST_WORK or len(generator) < _LEAST_DIMENSION:
         return None
     checks = gf2.unpack(gf2.dual(gf2.pack(generator), length), length + -length % 64)
     rows, rng = np.packbits(checks, axis=1, bitorder="little").view("<u8"), random.Random(0)
-    basis, quiet, heaviest = list[int](), 0, heaviest_check(length)
-    for _ in range(passes):
+    # In any code, such a row has about half as many ones as there are message bits. That is not sparse.
+    basis, quiet, heaviest = list[int](), 0, min(heaviest_check(length), len(generator) // 6)
+    while spent < _MOST_WORK:
         light = set(basis)
         for index in range(count):
             checkpoint()
             changed = _move_pivot(rows, index, rng)
             found = changed[np.bitwise_count(changed).sum(axis=1) <= heaviest]
-            light.update(int.from_bytes(row.tobytes(), "little") for row in found)
+            light.update(int.from_bytes(row.tobytes(), "little") for row in found[:_MOST_KEPT])
+        spent += pass_work + _REDUCING * len(light) * count
         before, basis = basis, _lightest_basis(light)
         quiet = quiet + 1 if list(map(int.bit_count, basis)) == list(map(int.bit_count, before)) else 0
         if not basis or quiet == _QUIET_PASSES:
