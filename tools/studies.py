@@ -18,7 +18,7 @@ def iterative_against_exact() -> str:
         CODE,
         np.arange(1.5, 3.1, 0.25),
         errors=100,
-        frames=60_000,
+        frames=40_000,
         decoders=[belief_propagation],
         budget=10**10,
     )
@@ -34,7 +34,7 @@ def iterative_against_exact() -> str:
         ]
         for ml, bp in zip(points[0::2], points[1::2])
     ]
-    return markdown(["Eb/N0", "frames", "FER, BP", "FER, cfgcode", "not proved", "sure errors"], rows)
+    return markdown(["Eb/N0", "frames", "FER, BP", "FER, cfgcode", "not proved", "sure ML errors"], rows)
 
 
 def knowing_the_memory() -> str:
