@@ -6,11 +6,11 @@ from common import DOCS, markdown, peer_words
 import cfgcode
 from cfgcode.arrays import Bits, Floats
 
-CODE = "ccsds-ldpc:512,256"
+CODE = cfgcode.load("ccsds-ldpc:512,256")
 
 
 def belief_propagation(llrs: Floats) -> Bits:
-    return peer_words(cfgcode.load(CODE), llrs)
+    return peer_words(CODE, llrs)
 
 
 def iterative_against_exact() -> str:
