@@ -76,6 +76,27 @@ def log_totals(grammar: Grammar, values: Floats, wide: bool) -> Floats:
     return totals
 
 
+def _per_leaf(
+    grammar: Grammar,
+    values: Floats,
+    wide: bool,
+    measure: Callable[[Floats, Words, float], Floats] | None,
+    in_logarithms: Callable[[Words], tuple[Floats, Floats]],
+) -> tuple[Floats, Flags]:
+    """The leaves' outputs, and which words are impossible.
+
+    They come from sums of probabilities if there is a `measure` for those, and elsewhere from logarithms.
+    """
+    if measure is None:
+        totals, found = in_logarithms(slice(None))
+    else:
+        lowered = grammar.derived(lowering.inside_outside)
+        totals, found, failed = _certified(grammar, lowered, values, wide, measure)
+        if failed.any():
+            totals[failed], found[failed] = in_logarithms(failed)
+    return found, np.isneginf(totals)
+
+
 def leaf_llrs(
     grammar: Grammar, values: Floats, own: Floats, wide: bool, max_log: bool
 ) -> tuple[Floats, Flags]:
@@ -101,13 +122,7 @@ def leaf_llrs(
         )
         return np.asarray(np.log(sums[..., 0] / sums[..., 1]))
 
-    if max_log:
-        totals, llrs = in_logarithms(slice(None))
-    else:
-        totals, llrs, failed = _certified(grammar, lowered, values, wide, measure)
-        if failed.any():
-            totals[failed], llrs[failed] = in_logarithms(failed)
-    return llrs, np.isneginf(totals)
+    return _per_leaf(grammar, values, wide, None if max_log else measure, in_logarithms)
 
 
 def _derivable(grammar: Grammar) -> Flags:
@@ -133,10 +148,5 @@ def leaf_outsides(grammar: Grammar, values: Floats, wide: bool, max_log: bool) -
         each = outside.reshape(shape)
         return np.where(derivable, -np.log(each / each.max(axis=2, keepdims=True)).reshape(outside.shape), 0)
 
-    if max_log:
-        totals, costs = in_logarithms(slice(None))
-    else:
-        totals, costs, failed = _certified(grammar, lowered, values, wide, measure)
-        if failed.any():
-            totals[failed], costs[failed] = in_logarithms(failed)
-    return np.where(derivable, costs, np.inf).reshape(shape), np.isneginf(totals)
+    costs, impossible = _per_leaf(grammar, values, wide, None if max_log else measure, in_logarithms)
+    return np.where(derivable, costs, np.inf).reshape(shape), impossible

@@ -175,8 +175,7 @@ def with_crc(
     offset = code.encode(constant)
     generator = code.encode(checked) ^ code.encode(0 * constant)
     algebra = code.algebra and code.algebra.of_subcode()
-    outer = named(generator, name, code.assured_distance, None, code.parts, algebra)
-    return shifted(attrs.evolve(outer, inner=code), offset)
+    return named(generator, name, code.assured_distance, offset, code.parts, algebra, inner=code)
 
 
 def _checked(code: Grammar) -> Grammar:

@@ -72,10 +72,9 @@ def _mean_by_sum(code: Grammar, llrs: Floats, settings: Settings) -> Floats | No
     totals: Totals | None = None
     if code.weighted:
         totals = totals_for(code, len(llrs), limits.BUDGET, settings.memory)
-    elif not code.deferred or (code.deferred.first_try and code.deferred.first_try.operations <= _CHEAP_SUM):
+    elif (tree := code.first_tree) and (not code.deferred or tree.operations <= _CHEAP_SUM):
         with contextlib.suppress(TooLargeError):
-            tree = code.deferred.first_try if code.deferred else code
-            totals = totals_for(tree or code, len(llrs), _CHEAP_SUM, settings.memory)
+            totals = totals_for(tree, len(llrs), _CHEAP_SUM, settings.memory)
     if totals is None:
         return None
     return np.asarray(totals.of(writable(llrs)) - totals.of(np.zeros((1, code.length))))

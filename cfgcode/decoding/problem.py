@@ -47,7 +47,7 @@ def _extended(code: Grammar, markov: bool, tapped: bool) -> Grammar:
 def _grouped(code: Grammar, group: int, tapped: bool, most: int) -> Grammar | None:
     """None if it is too large. A tree that was put off is not looked for, as it would scatter the groups."""
     whole = with_message_leaves(code) if tapped else code
-    tree = whole.deferred.first_try if whole.deferred else whole
+    tree = whole.first_tree
     try:
         return grouped(tree, group, code.length, most) if tree and 1 << group <= limits.LETTERS else None
     except TooLargeError:

@@ -74,7 +74,7 @@ def _by_search(problem: Problem, settings: Settings, asked: Asked) -> bool:
     grammar = problem.grammar
     if not asked.max_log or problem.markov:
         return False
-    if (not grammar.deferred or grammar.deferred.promising) and fits(grammar, settings.memory, False, 2):
+    if grammar.has_tree and fits(grammar, settings.memory, False, 2):
         searches = grammar.length if asked.extrinsic else 1
         if asked.clip == math.inf or grammar.operations <= _SEARCH_AS_CHART * searches:
             return False

@@ -168,7 +168,7 @@ def lists(
     grammar, memory = problem.grammar, settings.memory
     answers = Answers(problem, 1 if rng else settings.threads, count)
     task, chart = Task(problem.count, settings.budget, margin=margin), ChartLists(grammar, memory, count, rng)
-    has_chart = _has_tree(grammar) and chart.applies
+    has_chart = grammar.has_tree and chart.applies
     cheap = has_chart and grammar.operations <= _CHEAP_LIST
     if search := None if rng or cheap else general_search(grammar, memory):
         what = f"a list of {count} takes {{}} bytes a word"
@@ -194,21 +194,17 @@ def lists(
 def listed(problem: Problem, settings: Settings, count: int, rng: np.random.Generator | None) -> Result:
     """Such lists, with posteriors where the sum is within reach."""
     answers = lists(problem, settings, count, rng)
-    has_tree = groups.has_chart(problem, settings.memory) if problem.grouped else _has_tree(problem.grammar)
+    has_tree = groups.has_chart(problem, settings.memory) if problem.grouped else problem.grammar.has_tree
     summed = (rng or has_tree) and problem.channel.has_probabilities
     totals = _totals_if_any(problem, limits.BUDGET, settings.memory) if summed else None
     return answers.result(totals and answers.posteriors(*totals))
-
-
-def _has_tree(grammar: Grammar) -> bool:
-    return not grammar.deferred or grammar.deferred.promising
 
 
 def bounds(problem: Problem, settings: Settings, tolerance: float) -> tuple[Floats, Floats]:
     """The posterior itself where its sum is cheap, or where there is no other way."""
     grammar, memory = problem.grammar, settings.memory
     totals = None
-    if not grammar.deferred or grammar.deferred.first_try:
+    if grammar.first_tree:
         totals = _totals_if_any(problem, min(settings.budget, _CHEAP_SUM), memory)
     search = None if totals else general_search(grammar, memory)
     if totals is None and search is None:

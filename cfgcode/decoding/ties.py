@@ -1,6 +1,7 @@
 """Counting the codewords that fit hard or erased values equally well."""
 
 import contextlib
+from functools import cached_property
 
 import numpy as np
 
@@ -35,11 +36,9 @@ class SymbolTies:
         )
 
     def counts(self, received: Floats, codewords: Bits, proved: Flags, operations: Ints) -> Ints:
-        counts = proved.astype(np.int64)
         if self._channel.size == 2 and self._errors_cost:
-            return Ties(self._code, Hard(), self._settings, self._most).counts(
-                received, codewords, proved, operations
-            )
+            return self._by_bits.counts(received, codewords, proved, operations)
+        counts = proved.astype(np.int64)
         words = np.flatnonzero(proved & ((received != codewords).any(axis=1) | (not self._errors_cost)))
         problem, counts[words] = Problem(self._code, received[words], self._channel, None), UNKNOWN
         with contextlib.suppress(TooLargeError):
@@ -61,10 +60,11 @@ class SymbolTies:
         alone = (changed.sum(axis=1) + flipped.sum(axis=1) < distance) & self._errors_cost
         # Where nothing is flipped, the codewords that fit are the same for symbols as for bits.
         unflipped = ~alone & ~flipped.any(axis=1) & self._errors_cost
-        by_bits = Ties(code, Hard(), self._settings, self._most).counts(
-            received, codewords, unflipped, operations
-        )
-        return np.where(alone, 1, by_bits)
+        return np.where(alone, 1, self._by_bits.counts(received, codewords, unflipped, operations))
+
+    @cached_property
+    def _by_bits(self) -> "Ties":
+        return Ties(self._code, Hard(), self._settings, self._most)
 
 
 class Ties:

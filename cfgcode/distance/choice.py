@@ -135,7 +135,7 @@ def _among_all_pairs(
 
 def _of_symbols(code: Grammar, group: int) -> Grammar | None:
     """A grammar whose leaves are the symbols. A tree that was put off would scatter the groups."""
-    tree = code.deferred.first_try if code.deferred else code
+    tree = code.first_tree
     if tree is None or group == 1:
         return tree
     with contextlib.suppress(TooLargeError):

@@ -105,6 +105,16 @@ class Grammar:
     def deferred(self) -> Deferred | None:
         return self._nodes if isinstance(self._nodes, Deferred) else None
 
+    @property
+    def first_tree(self) -> Grammar | None:
+        """The code on a tree that takes no search to find, if there is one of any use."""
+        return self.deferred.first_try if self.deferred else self
+
+    @property
+    def has_tree(self) -> bool:
+        """Whether its tree is known, or a search might find one whose chart fits in memory."""
+        return not self.deferred or self.deferred.promising
+
     @cached_property
     def nodes(self) -> Sequence[Node]:
         """Children first; the root is last."""

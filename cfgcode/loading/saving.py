@@ -89,7 +89,7 @@ def _listable(code: Grammar) -> Iterator[Grammar]:
         if code.written and productions_written(code.as_written) <= _FEW_RULES
         else candidates
     ):
-        if (own.deferred and not own.deferred.promising) or productions_written(own) > limits.RULES:
+        if not own.has_tree or productions_written(own) > limits.RULES:
             continue
         listed = attrs.evolve(
             own, name=code.name, generator=code.generator, offset=code.offset, parts=code.parts

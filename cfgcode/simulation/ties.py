@@ -29,5 +29,5 @@ def settle_ties(code: Grammar, llrs: Floats, result: Result, memory: int) -> Non
 
 
 def _is_cheap_to_parse(code: Grammar) -> bool:
-    first = code.deferred.first_try if code.deferred else code
+    first = code.first_tree
     return first is not None and first.operations <= _WORTH_A_TREE and code.operations <= _CHEAP_PARSE

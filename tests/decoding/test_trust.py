@@ -20,7 +20,7 @@ CODES = ["bch:15,7", "golay:23+shorten:4+invert:011", "hamming:7,4+select:0-6,2,
 def by_search(monkeypatch):
     monkeypatch.setattr(soft, "_by_search", lambda *_: True)
     monkeypatch.setattr("cfgcode.decoding.solving._CHEAP_LIST", 0)
-    monkeypatch.setattr("cfgcode.decoding.solving._has_tree", lambda _: False)
+    monkeypatch.setattr(cfgcode.Grammar, "has_tree", False)
     monkeypatch.setattr(rivals, "_LONGEST_LIST", 20)
 
 
