@@ -81,7 +81,6 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         return home and home / f"{self._name}-{key.hexdigest()[:32]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         path, stored = self._path(signature), b""
         with contextlib.suppress(OSError):
             stored = path.read_bytes() if path else b""

@@ -1,6 +1,7 @@
 """The decorators that compile a function."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -8,17 +9,19 @@ from numba import extending
 from numba.core import types
 
 from cfgcode.kernels.caching import KernelCache
-from cfgcode.kernels.linking import LinkOnly
+from cfgcode.kernels.pipeline import Pipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they run without numba's reference counts and compile much faster.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compiled = partial(
+    numba.njit, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=Pipeline
+)
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, keeping the result on disk where that is possible."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = _compiled()(function)
     dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)
 
@@ -28,9 +31,7 @@ def helper(function: F, inline: bool = False) -> F:
 
     Left alone, numba would compile it again for each constant and each width of integer that it is passed.
     """
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, pipeline_class=LinkOnly, **_OPTIONS)(
-        function
-    )
+    dispatcher = _compiled(no_cpython_wrapper=True, forceinline=inline)(function)
     template = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:

@@ -6,6 +6,7 @@ lane. A comparison gives a *mask*, a vector of booleans. Memory is a C array or 
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -13,6 +14,7 @@ from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from cfgcode.kernels.compiling import intrinsic, with_constants
+from cfgcode.kernels.pipeline import STAND_INS
 from cfgcode.kernels.target import VECTOR_BYTES
 
 LANES = VECTOR_BYTES // 4  # of 32-bit numbers in one of the target's vectors
@@ -268,8 +270,23 @@ def _comparison(relation: str) -> Callable[[Any, Vector, Any, Any], Any]:
     return lambda builder, vector, a, b: getattr(builder, by_sign[vector.sign])(relation, a, b)
 
 
-def _extreme(relation: str) -> Callable[[Any, Vector, Any, Any], Any]:
-    return lambda builder, vector, a, b: builder.select(_comparison(relation)(builder, vector, b, a), b, a)
+def _extreme(relation: str) -> Any:
+    """`min` or `max` of two vectors or numbers. As in Python, a tie or a NaN gives the first."""
+
+    @intrinsic
+    def extreme(typing: Any, a: Any, b: Any) -> Any:
+        vector = a if isinstance(a, Vector) else b if isinstance(b, Vector) else None
+        result = vector or types.unliteral(typing.unify_types(a, b))
+
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            convert = partial(_as_vector, context) if vector else context.cast
+            first, second = (convert(builder, *side, result) for side in zip(arguments, (a, b)))
+            beyond = _comparison(relation)(builder, vector or Vector(result, 1), second, first)
+            return builder.select(beyond, second, first)
+
+        return result(a, b), emit
+
+    return extreme
 
 
 _INSTRUCTIONS = {  # for floats, signed and unsigned integers
@@ -288,5 +305,4 @@ for _name, _instructions in _INSTRUCTIONS.items():
         _define(getattr(operator, _form), _instruction(dict(zip("fsu", _instructions))))
 for _name, _relation in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
     _define(getattr(operator, _name), _comparison(_relation), compares=True)
-_define(min, _extreme("<"))
-_define(max, _extreme(">"))
+STAND_INS.update({min: _extreme("<"), max: _extreme(">")})
