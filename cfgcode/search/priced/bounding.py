@@ -13,11 +13,12 @@ import numpy as np
 from cfgcode.kernels.compiling import helper
 from cfgcode.kernels.vectors import bits_of, converted, full, load, saturated_sum, store, where
 from cfgcode.search.priced.checks import size_of
-from cfgcode.search.priced.workspace import HELD, TYPICAL, WIDTH, Workspace
+from cfgcode.search.priced.workspace import HELD, WIDTH, WORST_FLIP, Workspace
 
 NEVER = 2**15 - 1  # as a level or a margin
 
-_BUSY_PRICE = TYPICAL // 8  # a higher price makes a bit no better to split on
+# A price beyond these makes a bit no better to split on. A negative one marks a part that wants the bit changed.
+_BUSY_PRICE, _NEEDY_PRICE = WORST_FLIP // 16, -WORST_FLIP // 10
 _LOWEST_SCORE = -(2**15)
 
 
@@ -36,13 +37,13 @@ def take_bounds(work: Workspace, correlation: Any) -> int:
         for place in range(work.first_places[bit], work.first_places[bit + 1]):
             price = load(work.prices, work.bit_edges[place], WIDTH)
             exact -= converted(price, np.int32)
-            score = saturated_sum(score, min(size_of(price), _BUSY_PRICE))
+            score = saturated_sum(score, size_of(max(min(price, _BUSY_PRICE), _NEEDY_PRICE)))
         unheld = max(converted(max(min(exact, 2**15 - 1), -(2**15)), np.int16), 1 - 2**15)
         reduced = where(holds == 0, unheld, holds)
         store(work.unheld, row, unheld)
         store(work.reduced, row, reduced)
         correlation += exact * converted(reduced >> 15 | 1, np.int32)
-        score = where(holds == 0, score - 3 * min(size_of(unheld), 4 * TYPICAL), _LOWEST_SCORE)
+        score = where(holds == 0, score - 2 * min(size_of(unheld), 2 * WORST_FLIP), _LOWEST_SCORE)
         undecided, highest, signs = (
             where(score > highest, bit, undecided),
             max(highest, score),

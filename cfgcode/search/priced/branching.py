@@ -5,13 +5,14 @@ These functions only say which holds are to change. `update_holds` and then `hol
 
 from cfgcode.kernels.compiling import helper, inlined
 from cfgcode.search.priced.bounding import NEVER
+from cfgcode.search.priced.checks import FIRST_BLUR, blur_for
 from cfgcode.search.priced.lanes import FAR_BELOW, free_lanes, lanes_of
 from cfgcode.search.priced.workspace import HELD, IDLE, WIDTH, Int16s, Workspace
 
 # The stage of a split: its bit is held at 1 with 0 still to come, at 1 with 0 given to another lane, or at 0.
 _OPEN, _GIVEN, _LAST = range(3)
 
-_PATIENCE = 3  # a node is split unless so many more steps like the last would close it
+_PATIENCE = 1.5  # a node is split unless so many more steps like the last would close it
 
 
 @inlined
@@ -19,6 +20,8 @@ def _enter(work: Workspace, lane: int, depth: int, row: int, stage: int) -> None
     """Go to a child of the node at `depth`."""
     work.splits[lane * work.bits + depth], work.stages[lane * work.bits + depth] = row, stage
     work.depths[lane], work.kept_levels[lane], work.last_bounds[lane] = depth + 1, depth, FAR_BELOW
+    if stage == _LAST:
+        work.blurs[lane] = FIRST_BLUR
 
 
 @inlined
@@ -49,6 +52,7 @@ def move_on(work: Workspace, lane: int) -> None:
         return
     # To go against a reduced cost raises the bound by as much, so one that would close the gap is certain.
     work.kept_levels[lane], work.margins[lane] = depth, min(gap, NEVER)
+    work.blurs[lane] = blur_for(gap)
     if (bound - work.last_bounds[lane]) * _PATIENCE >= gap:
         work.last_bounds[lane] = bound
     else:

@@ -15,9 +15,17 @@ from cfgcode.kernels.vectors import (
     store,
     where,
 )
-from cfgcode.search.priced.workspace import SURE, TYPICAL, WIDTH, Workspace
+from cfgcode.search.priced.workspace import SURE, WIDTH, WORST_FLIP, Workspace
 
-_BLUR = TYPICAL // 32  # sizes this near count as tied, and lower the price; or else prices would jam
+# Sizes within a *blur* of each other count as tied, and lower a check's price; or else prices would jam. A wide
+# blur raises the bound sooner, but leaves it lower. So it narrows with the gap that is still to be closed.
+FIRST_BLUR = WORST_FLIP // 20  # in a node whose gap is not yet known
+_LEAST_BLUR, _MOST_BLUR, _BLURS_IN_GAP = WORST_FLIP // 128, WORST_FLIP // 6, 22
+
+
+@inlined
+def blur_for(gap: int) -> int:
+    return min(_LEAST_BLUR + gap // _BLURS_IN_GAP, _MOST_BLUR)
 
 
 @inlined
@@ -64,13 +72,14 @@ def reprice_checks(work: Workspace) -> Any:
     Its best word then goes against just one of them. Returns the checks' correlation; see `bounding`.
     """
     correlation, minus = full(0, np.int32, WIDTH), full(-1, np.int16, WIDTH)
+    blur = load(work.blurs, 0, WIDTH)
     for check in range(work.checks):
         first, stop = work.first_terms[check], work.first_terms[check + 1]
         before = size_of(load(work.prices, first * WIDTH, WIDTH))
         parity, least, second, third = withdraw(work, first, stop)
         odd = parity < 0
         # Half of this would leave the two weakest bits equally sure. Going 7/4 of the way there is quicker.
-        twice = where(odd, least, 0 - least) + second - (max(_BLUR - (third - second), 0) >> 2)
+        twice = where(odd, least, 0 - least) + second - (max(blur - (third - second), 0) >> 2)
         size = max(min(twice - before - (twice - 2 * before >> 3), second), 0)
         # Even signs are made odd by turning the weakest bit. If two are weakest, the size is 0.
         turned = where(odd, -(2**15), second)

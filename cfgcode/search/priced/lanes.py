@@ -12,7 +12,7 @@ from cfgcode.kernels.compiling import helper, inlined
 from cfgcode.kernels.scalars import either
 from cfgcode.kernels.spacing import spacing_of
 from cfgcode.kernels.vectors import bits_of, load, store, where
-from cfgcode.search.priced.workspace import DEAREST, IDLE, TYPICAL, WIDTH, Int16s, Workspace
+from cfgcode.search.priced.workspace import DEAREST, IDLE, WIDTH, WORST_FLIP, Int16s, Workspace
 
 FAR_BELOW = -(2**30)
 
@@ -54,10 +54,10 @@ def round_costs(work: Workspace, lane: int) -> None:
         cost = _cost_of_differing(work, index)
         dearest_flip, least = max(dearest_flip, -cost), min(least, either(cost != 0, abs(cost), math.inf))
     # The dearest flip gets `scale` units, and a better codeword gains `step` units at least.
-    scale, step, nudge = float(TYPICAL), 1.0, 0.0
+    scale, step, nudge = float(WORST_FLIP), 1.0, 0.0
     spacings = spacing_of(work.llrs, start, start + work.length, least) / dearest_flip
     if spacings * DEAREST >= 1:  # so every cost can be whole, and nothing is lost
-        step = max(np.floor(spacings * TYPICAL), 1.0)
+        step = max(np.floor(spacings * WORST_FLIP), 1.0)
         scale, nudge = step * np.rint(1 / spacings), 0.5
     total = 0
     for bit in range(work.length):

@@ -4,12 +4,12 @@ from cfgcode.kernels.compiling import helper, inlined, kernel
 from cfgcode.kernels.vectors import load, store, where
 from cfgcode.search.priced.bounding import NEVER, take_bounds, update_holds
 from cfgcode.search.priced.branching import hold_last_split, move_on, take_over
-from cfgcode.search.priced.checks import passing_lanes, reprice_checks
+from cfgcode.search.priced.checks import FIRST_BLUR, passing_lanes, reprice_checks
 from cfgcode.search.priced.lanes import FAR_BELOW, busy_lanes, clear, free_lanes, lanes_of, offer, round_costs
 from cfgcode.search.priced.trellises import sweep_trellises
 from cfgcode.search.priced.workspace import IDLE, WIDTH, Workspace, workspace_at
 
-SWEEPS_IN_STEP = 3
+SWEEPS_IN_STEP = 4
 
 
 @helper
@@ -20,7 +20,7 @@ def _fill_lanes(work: Workspace) -> int:
         if work.words[lane] == IDLE and work.waiting:
             work.waiting -= 1
             work.words[lane], fresh = work.queue[work.waiting], fresh | 1 << lane
-            work.depths[lane], work.last_bounds[lane] = 0, FAR_BELOW
+            work.depths[lane], work.last_bounds[lane], work.blurs[lane] = 0, FAR_BELOW, FIRST_BLUR
             work.kept_levels[lane] = work.margins[lane] = NEVER
             round_costs(work, lane)
     clear(work.prices, work.edges, fresh)

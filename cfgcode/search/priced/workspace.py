@@ -14,7 +14,8 @@ Int64s = NDArray[np.int64]
 WIDTH = VECTOR_BYTES // 2  # lanes in a row
 
 # Costs are whole numbers of a unit that each word has for itself.
-TYPICAL = 512  # the size of a middling LLR
+TYPICAL = 512  # in a guess, the size of a middling LLR
+WORST_FLIP = 1024  # in a proof, the size of the dearest LLR that the best codeword goes against
 DEAREST = 8_000  # no bit costs more
 SURE = 5_000  # no price is higher, and a check takes any greater size for this
 HELD = 20_000  # stands for the reduced cost of a bit that is held
@@ -74,6 +75,7 @@ class Workspace(Struct):
     targets: Int32s  # a node whose bound reaches this holds nothing of use
     bounds: Int32s
     last_bounds: Int32s
+    blurs: Int16s  # a check takes sizes this near for tied; see `checks`
     undecided: Int16s  # the bit to split on, or −1 if all are held
     depths: Int32s
     kept_levels: Int16s  # holds of deeper nodes are to be let go
