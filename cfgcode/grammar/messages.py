@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Messages(ABC):
 
 
 class MatrixMessages(Messages):
-    """codeword = message @ generator + offset. A message that leads its codeword is simply read off."""
+    """codeword = message @ generator + offset. A message that stands in its codeword is simply read off."""
 
     reads_choices = False
 
@@ -42,9 +43,14 @@ class MatrixMessages(Messages):
         self._forward = gf2.Multiplier(generator[:, self._copied :])
 
     @cached_property
-    def _backward(self) -> gf2.Multiplier:
-        dimension, length = self._forward.matrix.shape
-        inverse = gf2.Echelon(gf2.pack(self._forward.matrix)).inverse(length)
+    def _backward(self) -> Callable[[Bits], Bits]:
+        generator = self._forward.matrix
+        dimension, length = generator.shape
+        copies = np.flatnonzero(np.count_nonzero(generator, axis=0) == 1)
+        rows, firsts = np.unique(generator[:, copies].T.nonzero()[1], return_index=True)
+        if len(rows) == dimension >= _LEAST_COPIED:
+            return partial(np.take, indices=copies[firsts], axis=1)
+        inverse = gf2.Echelon(gf2.pack(generator)).inverse(length)
         return gf2.Multiplier(gf2.unpack(inverse, dimension))
 
     def encode(self, messages: Bits) -> Bits:

@@ -35,12 +35,17 @@ def _typical_size(work: Workspace, word: int) -> float:
 def _load(work: Workspace, lane: int, word: int, noise: float) -> None:
     """`noise` is the most that is added to an LLR, as a share of a typical one."""
     work.words[lane], work.ages[lane] = word, 0
-    typical, random = _typical_size(work, word), work.sweeps[word] + lane
-    for bit in range(work.length):
-        random = random * 6364136223846793005 + 1442695040888963407
-        llr = work.llrs[word * work.length + bit] * (1.0 - 2.0 * work.offset[bit])
-        value = llr / typical + noise * (random >> 48) / 2**15
-        work.reduced[bit * WIDTH + lane] = int(max(min(value * TYPICAL, DEAREST), -DEAREST))
+    scale, random, length = (
+        TYPICAL / max(_typical_size(work, word), 1e-300),
+        work.sweeps[word] + lane,
+        work.length,
+    )
+    for bit in range(length):
+        value = work.llrs[word * length + bit] * either(work.offset[bit] != 0, -scale, scale)
+        if noise:
+            random = random * 6364136223846793005 + 1442695040888963407
+            value += noise * TYPICAL / 2**15 * (random >> 48)
+        work.reduced[bit * WIDTH + lane] = int(max(min(value, DEAREST), -DEAREST))
     for bit in range(work.length, work.bits):
         work.reduced[bit * WIDTH + lane] = 0
 

@@ -79,8 +79,8 @@ def offer(work: Workspace, lane: int, seen_from: Bits, first: int) -> bool:
     word, cost = work.words[lane], 0.0
     start = word * work.length
     for bit in range(work.length):
-        value, llr = (work.reduced[bit * WIDTH + lane] < 0) ^ seen_from[first + bit], work.llrs[start + bit]
-        cost += either(value != (llr < 0), abs(llr), 0.0)
+        value = (work.reduced[bit * WIDTH + lane] < 0) ^ seen_from[first + bit]
+        cost += max(0.0, work.llrs[start + bit] * (2.0 * value - 1.0))
     if not cost < work.costs[word]:
         return False
     work.costs[word] = cost

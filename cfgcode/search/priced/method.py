@@ -26,7 +26,8 @@ _HASTY = 10**8  # operations
 _LONG, _LONG_SHARE = 1536, 10
 _MOST_LACKING = 32  # checks that are no part
 _EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
-_FIRST_SWEEPS, _LATER_SWEEPS = 20, 150  # of belief propagation
+_FIRST_SWEEPS = 20  # of belief propagation
+_BITS_A_SWEEP, _LATER_SWEEPS = 20, (50, 150)  # a second go gets between these, as a longer code settles later
 _NOISE = 0.5
 _AGREEING = 4  # lanes that must settle, or ordered statistics is tried too
 _FEWEST_ORDERS = 2
@@ -90,12 +91,13 @@ class PricedSearch(Method):
     def _guess(self, work: Workspace, guessed: bool) -> None:
         """Belief propagation; where it fails, the same with a little noise; and then ordered statistics."""
         settled = np.full(len(work.costs), guessed)
+        sweeps = int(np.clip(work.length // _BITS_A_SWEEP, *_LATER_SWEEPS))
         if not guessed:
             guess(work.address, _FIRST_SWEEPS, settled)
         for word in np.flatnonzero(~settled | (work.costs == np.inf)).tolist():
             checkpoint()
             llrs = work.llrs[word]
-            agreeing = guess_again(work.address, word, _LATER_SWEEPS, _NOISE)
+            agreeing = guess_again(work.address, word, sweeps, _NOISE)
             if agreeing >= _AGREEING and work.costs[word] < np.inf:
                 continue
             orders = _FEWEST_ORDERS if agreeing else self._orders
