@@ -17,8 +17,8 @@ from cfgcode.search.priced.workspace import HELD, WIDTH, WORST_FLIP, Workspace
 
 NEVER = 2**15 - 1  # as a level or a margin
 
-# A price beyond these makes a bit no better to split on. A negative one marks a part that wants the bit changed.
-_BUSY_PRICE, _NEEDY_PRICE = WORST_FLIP // 16, -WORST_FLIP // 10
+# A price beyond these makes a bit no better to split on. A negative one asks for the bit to change.
+_BUSY_PRICE, _NEEDY_PRICE = WORST_FLIP // 12, -WORST_FLIP // 8
 _LOWEST_SCORE = -(2**15)
 
 

@@ -52,7 +52,7 @@ def move_on(work: Workspace, lane: int) -> None:
         return
     # To go against a reduced cost raises the bound by as much, so one that would close the gap is certain.
     work.kept_levels[lane], work.margins[lane] = depth, min(gap, NEVER)
-    work.blurs[lane] = blur_for(gap)
+    work.blurs[lane] = blur_for(work, gap)
     if (bound - work.last_bounds[lane]) * _PATIENCE >= gap:
         work.last_bounds[lane] = bound
     else:

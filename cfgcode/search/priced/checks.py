@@ -17,15 +17,15 @@ from cfgcode.kernels.vectors import (
 )
 from cfgcode.search.priced.workspace import SURE, WIDTH, WORST_FLIP, Workspace
 
-# Sizes within a *blur* of each other count as tied, and lower a check's price; or else prices would jam. A wide
-# blur raises the bound sooner, but leaves it lower. So it narrows with the gap that is still to be closed.
-FIRST_BLUR = WORST_FLIP // 20  # in a node whose gap is not yet known
-_LEAST_BLUR, _MOST_BLUR, _BLURS_IN_GAP = WORST_FLIP // 128, WORST_FLIP // 6, 22
+# Sizes within a *blur* of each other count as tied, and lower a check's price; or else prices would jam.
+FIRST_BLUR = WORST_FLIP // 32  # in a node whose gap is not yet known
+_LEAST_BLUR, _MOST_BLUR, _BLUR_SHARES = WORST_FLIP // 160, WORST_FLIP // 8, 18
 
 
 @inlined
-def blur_for(gap: int) -> int:
-    return min(_LEAST_BLUR + gap // _BLURS_IN_GAP, _MOST_BLUR)
+def blur_for(work: Workspace, gap: int) -> int:
+    """A wide blur raises the bound sooner, but each check then falls short. So they share out the gap."""
+    return min(_LEAST_BLUR + _BLUR_SHARES * gap // max(work.checks, 1), _MOST_BLUR)
 
 
 @inlined
