@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
