@@ -22,7 +22,7 @@ made look better is costed in float64, and then ruled out by splitting, as is on
     graph, sections      the checks and trellises; `sparse` finds checks that were not given
     tables               those, as a workspace holds them
     checks, trellises    one sweep
-    guessing             the first codeword, by belief propagation in `beliefs`
+    guesser              good codewords to start from, by the kernels in `guessing` and `beliefs`
     rounds               how far each word is searched, and when it is given up
     proving              the kernel: `lanes` has the words, `bounding` the bounds, and `branching` the trees
 """

@@ -6,13 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from cfgcode import limits
-from cfgcode.arrays import Bits, Floats, as_floats, costs_of, signs_of
+from cfgcode.arrays import Bits, Floats, as_floats, costs_of
 from cfgcode.grammar.model import Grammar
-from cfgcode.kernels.threads import checkpoint
 from cfgcode.method import Found, Method, Task
 from cfgcode.search.merging import Merger, merger_of
 from cfgcode.search.priced.graph import Graph
-from cfgcode.search.priced.guessing import guess, guess_again
+from cfgcode.search.priced.guesser import Guesser
 from cfgcode.search.priced.rounds import search_in_rounds
 from cfgcode.search.priced.sparse import find_checks
 from cfgcode.search.priced.tables import workspace_for
@@ -26,12 +25,7 @@ _HASTY = 10**8  # operations
 _LONG, _LONG_SHARE = 1536, 10
 _MOST_LACKING = 32  # checks that are no part
 _EASY_SWEEPS, _HARD_SWEEPS = 15, 1000
-_FIRST_SWEEPS = 20  # of belief propagation
-_BITS_A_SWEEP, _LATER_SWEEPS = 20, (50, 150)  # a second go gets between these, as a longer code settles later
-_NOISE = 0.5
-_AGREEING = 4  # lanes that must settle, or ordered statistics is tried too
-_FEWEST_ORDERS = 2
-_STATISTICS_TIME = 10**7  # nanoseconds for a word
+_GUESSING_SHARE = 400  # a word in doubt that is not proved gets this part of the budget for more guesses
 _PIECE_VALUES = 2**19
 _LEAST_PIECES = 4  # so that a few threads can share a small batch
 
@@ -73,8 +67,14 @@ class PricedSearch(Method):
         work.costs = costs = np.full(count, np.inf) if start is None else costs_of(best, llrs)
         work.floors, work.ceilings = np.zeros((2, count))
         work.sweeps, work.deadlines, work.queue = np.zeros((3, count), np.int64)
-        self._guess(work, start is not None and task.guessed)
-        rounds = search_in_rounds(work, self._worth(graph, task), graph.sweep_cost)
+        worth, doubtful = (
+            self._worth(graph, task),
+            self._guesser.guess(work, start is not None and task.guessed),
+        )
+        rounds = search_in_rounds(work, np.ones(count, bool), worth, graph.sweep_cost)
+        bettered = self._guesser.persist(work, doubtful & (work.floors < costs), worth // _GUESSING_SHARE)
+        if bettered.any():
+            rounds += bettered * search_in_rounds(work, bettered, worth, graph.sweep_cost)
         gaps = np.subtract(costs, work.floors, out=np.zeros(count), where=work.floors < costs)
         operations = work.sweeps * graph.sweep_cost
         self._spare.append(work)
@@ -88,36 +88,10 @@ class PricedSearch(Method):
             return min(task.budget, _HASTY)  # a CRC raises no bound here, as it does in the punctured search
         return task.budget // _LONG_SHARE if length > _LONG else task.budget
 
-    def _guess(self, work: Workspace, guessed: bool) -> None:
-        """Belief propagation; where it fails, the same with a little noise; and then ordered statistics."""
-        settled = np.full(len(work.costs), guessed)
-        sweeps = int(np.clip(work.length // _BITS_A_SWEEP, *_LATER_SWEEPS))
-        if not guessed:
-            guess(work.address, _FIRST_SWEEPS, settled)
-        for word in np.flatnonzero(~settled | (work.costs == np.inf)).tolist():
-            checkpoint()
-            llrs = work.llrs[word]
-            agreeing = guess_again(work.address, word, sweeps, _NOISE)
-            if agreeing >= _AGREEING and work.costs[word] < np.inf:
-                continue
-            orders = _FEWEST_ORDERS if agreeing else self._orders
-            beliefs = work.beliefs[: work.length * WIDTH].reshape(-1, WIDTH).T[:orders] * signs_of(
-                work.offset
-            )
-            codeword = self._general.ordered_statistics(llrs, beliefs.astype(float))
-            if (cost := costs_of(codeword, llrs)) <= work.costs[word]:
-                work.best[word], work.costs[word] = codeword, cost
-            if np.isinf(llrs[codeword != (llrs < 0)]).any() and work.costs[word] == np.inf:
-                work.floors[word] = np.inf  # no codeword agrees with all the certain bits
-
     @cached_property
-    def _general(self) -> PuncturedSearch:
-        return self.grammar.derived(PuncturedSearch, self.memory)
-
-    @cached_property
-    def _orders(self) -> int:
-        """How many lanes' beliefs are given to ordered statistics."""
-        return min(max(int(_STATISTICS_TIME / self._general.cost(1)), _FEWEST_ORDERS), 16)
+    def _guesser(self) -> Guesser:
+        assert self._graph
+        return Guesser(self._graph, self.grammar.derived(PuncturedSearch, self.memory))
 
     @cached_property
     def _graph(self) -> Graph | None:

@@ -34,18 +34,19 @@ def _search(
     return np.asarray(work.sweeps[words] - before, float)
 
 
-def _unproved(work: Workspace) -> Flags:
-    return np.asarray((work.floors < work.costs) & (work.costs < np.inf))
+def _is_open(work: Workspace, most: float) -> Flags:
+    """The words that have a codeword, no proof of it, and fewer sweeps than `most`."""
+    return np.asarray((work.floors < work.costs) & (work.costs < np.inf) & (work.sweeps < most))
 
 
-def search_in_rounds(work: Workspace, budget: int, cost: int) -> Ints:
-    """Prove what the budget allows, by sweeps of so many operations. Returns the rounds."""
+def search_in_rounds(work: Workspace, chosen: Flags, budget: int, cost: int) -> Ints:
+    """Prove what the budget allows of some words, by sweeps of so many operations. Returns the rounds."""
     most = float(budget // cost)
     first = max(min(most / _FIRST_SHARE, _FIRST_MOST / cost), _LEAST_FIRST)
-    rounds, words = np.ones(len(work.costs), np.int64), np.flatnonzero(_unproved(work) & (work.sweeps < most))
+    rounds, words = np.ones(len(chosen), np.int64), np.flatnonzero(chosen & _is_open(work, most))
     left = most - work.sweeps[words]
     _search(work, words, np.inf, np.where(left < 2 * first, left, first), cost)
-    words = np.flatnonzero(_unproved(work) & (work.sweeps < most))
+    words = np.flatnonzero(chosen & _is_open(work, most))
     # To reach its floor took a word `size` sweeps, and that would be multiplied by e for each `stride` more.
     size, stride = np.full(len(words), _ROOT), (work.costs[words] - work.floors[words]) / np.log(first)
     trusted = work.sweeps[words] + first  # until then the best codeword may be a poor one, and mislead
@@ -65,6 +66,6 @@ def search_in_rounds(work: Workspace, budget: int, cost: int) -> Ints:
         # A round that was cut short would have taken more. One that took no more may have been lucky.
         growth = np.log(np.maximum(np.where(done, taken, 2 * taken) / size, 2))
         size, stride = np.where(done, np.maximum(taken, _ROOT), size), rise / growth
-        going = ~lost & _unproved(work)[words] & (work.sweeps[words] < most)
+        going = ~lost & _is_open(work, most)[words]
         words, size, stride, trusted = (each[going] for each in (words, size, stride, trusted))
     return rounds
