@@ -14,7 +14,7 @@ from cfgcode.grammar.linearity import matrix_form
 from cfgcode.grammar.messages import MatrixMessages, Messages
 from cfgcode.grammar.model import Grammar
 from cfgcode.kernels.threads import in_pieces
-from cfgcode.method import Found, Method, Task
+from cfgcode.method import TIE, Found, Method, Task
 
 _PIECE_VALUES = 2**17
 
@@ -69,6 +69,7 @@ class Answers:
         self._waiting: Ints | None = None  # the words that are not proved; None before any are tried
         self._starts: _Starts | None = None
         self._keeps, self._keep_all = listed is None and problem.grammar.llr_leaves, keep_all
+        self._least: Floats | None = None  # for each row, what earlier answers showed that it must cost
         self._new_starts: list[_Starts] = []
 
     @property
@@ -104,13 +105,17 @@ class Answers:
         share = 32 * max(1, -(-self.waiting // (32 * self._threads)))
         piece = method.piece(task) if method.shares_lanes else min(method.piece(task), share)
         in_pieces(work, self.waiting, problem.fitted(piece), self._threads)
+        if self._least is not None:
+            above = self._least < self.costs * TIE
+            known = np.subtract(self.costs, self._least, out=np.zeros(len(above)), where=above)
+            self._gaps = np.minimum(self._gaps, known)
         self._waiting = self._gaps[each - 1 :: each].nonzero()[0]
         if self._new_starts or not self._keeps:
             self._starts, self._new_starts = _Starts.latest(self._starts, self._new_starts), []
 
     def start_from(self, earlier: "Answers") -> None:
-        """Give the next method the codewords of answers that `keep_all`."""
-        self._starts = earlier._starts
+        """Give the next method the codewords of answers that `keep_all`. What those have proved stays so."""
+        self._starts, self._least = earlier._starts, _floors(earlier.costs, earlier._gaps).repeat(self._each)
 
     def _set(self, rows: slice | Ints, found: Found) -> None:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)

@@ -172,3 +172,13 @@ def test_a_code_too_large_to_parse_still_encodes_and_says_what_is_unknown():
 def test_bad_names_are_explained(name, said):
     with pytest.raises(cfgcode.InputError, match=said):
         cfgcode.load(name)
+
+
+@pytest.mark.parametrize("hidden", [0, 1])
+def test_a_long_message_is_recovered_wherever_its_bits_stand(hidden):
+    """With one of them `hidden`, it cannot be read off."""
+    rng = np.random.default_rng(0)
+    generator = np.hstack([np.eye(300, dtype=np.uint8)[:, hidden:], rng.integers(0, 2, (300, 40), np.uint8)])
+    code = cfgcode.from_generator(rng.permutation(generator[:, [*range(339), 5, 5]], axis=1))
+    messages = rng.integers(0, 2, (20, 300))
+    assert (cfgcode.decode(code, 1 - 2.0 * code.encode(messages)).message == messages).all()

@@ -148,10 +148,24 @@ def test_sparse_checks_are_found_from_a_generator():
     assert PricedSearch(attrs.evolve(given, parts=None), limits.MEMORY).applies
 
 
-def test_a_list_starts_with_the_decoded_word(ldpc):
+def test_a_list_starts_with_the_decoded_word_and_its_proof(ldpc):
     llrs = oracle.noisy_llrs(ldpc, 0.75, 4)
     listed, best = cfgcode.k_best(ldpc, llrs, 2, budget=10**7), cfgcode.decode(ldpc, llrs, budget=10**7)
     assert_array_equal(listed.codeword[:, 0], best.codeword)
+    assert best.exact.any()
+    assert listed.exact[best.exact, 0].all()
+    assert not listed.exact[:, 1].any()
+
+
+def test_a_larger_budget_finds_better_words_where_belief_propagation_fails(ldpc):
+    llrs, sent = oracle.noisy_llrs(ldpc, 0.88, 30), oracle.noisy_llrs(ldpc, 1e-3, 30) < 0
+    first = oracle.discrepancy(llrs, cfgcode.decode(ldpc, llrs, budget=1).codeword)
+    bad = np.flatnonzero(first > oracle.discrepancy(llrs, sent))
+    result = cfgcode.decode(ldpc, llrs[bad])
+    costs = oracle.discrepancy(llrs[bad], result.codeword)
+    assert (costs <= first[bad]).all()
+    assert (costs < first[bad]).sum() > len(bad) / 2
+    assert (costs - result.gap <= oracle.discrepancy(llrs, sent)[bad] + 1e-9).all()
 
 
 def test_threads_change_nothing(ldpc):

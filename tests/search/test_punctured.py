@@ -219,17 +219,16 @@ def test_what_is_known_of_a_distance(name, distance):
     assert low == distance <= high
 
 
-@pytest.mark.parametrize("huge", [1e9, 1e15, 1e16, 1e17, 1e30])
-def test_bounds_hold_where_every_codeword_pays_a_huge_cost(huge):
-    low, high = cfgcode.posterior_bounds("repetition:2", [huge, -huge])
-    assert low <= 0.5 <= high <= 1
+def test_bounds_hold_where_every_codeword_pays_a_huge_cost():
     generator, llrs = cfgcode.load("ebch:128,64").generator, np.random.default_rng(0).normal(2.6, 2.3, 128)
     least, most = cfgcode.posterior_bounds("ebch:128,64", llrs, tolerance=1e-6)
-    low, high = cfgcode.posterior_bounds(
-        cfgcode.from_generator(np.pad(generator, [(0, 0), (0, 1)])), [*llrs, -huge]
-    )
-    assert low <= most
-    assert least <= high
+    padded = cfgcode.from_generator(np.pad(generator, [(0, 0), (0, 1)]))
+    for huge in 1e9, 1e15, 1e16, 1e17, 1e30:
+        low, high = cfgcode.posterior_bounds("repetition:2", [huge, -huge])
+        assert low <= 0.5 <= high <= 1, huge
+        low, high = cfgcode.posterior_bounds(padded, [*llrs, -huge])
+        assert low <= most, huge
+        assert least <= high, huge
 
 
 def test_subnormal_llrs_are_decoded_as_their_multiples():
