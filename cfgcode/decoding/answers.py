@@ -121,8 +121,8 @@ class Answers:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)
         self._codewords[rows] = origin.narrowed(words) if origin else words
         self.costs[rows] = found.costs
-        if self._keeps and (self._keep_all or np.any(found.gaps)):
-            kept = np.broadcast_to(np.not_equal(found.gaps, 0) | self._keep_all, len(words))
+        if self._keeps and (self._keep_all or np.count_nonzero(found.gaps)):
+            kept = slice(None) if self._keep_all or np.isscalar(found.gaps) else np.flatnonzero(found.gaps)
             self._new_starts.append(_Starts(_numbers(rows)[kept], np.packbits(found.leaves[kept], axis=1)))
         self._messages[rows], self._has_message[rows] = (
             self._problem.parsed.messages.recover(words, found.choices)

@@ -18,6 +18,14 @@ class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         paths = ([*getattr(callee, "unlinked", []), callee] for callee in self._linking_libraries)
         return list(dict.fromkeys(library for path in paths for library in path))
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Numba would also set up these passes for each function that is only declared."""
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
+
     def finalize(self) -> None:
         self._linking_libraries: list[Any] = self._reached()[::-1]  # LLVM drops what nothing calls yet
         super().finalize()
@@ -46,9 +54,6 @@ class HelperLibrary(KernelLibrary):
         if self.small:
             super().finalize()
         self._finalized = True
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
     def _finalize_final_module(self) -> None:
         pass
