@@ -25,6 +25,7 @@ TRIED, LEAST_TRIED = 32, 256  # a batch this large has its first words tried, le
 _NEGLIGIBLE = 50_000  # nanoseconds; no search of a batch takes less, and each has kernels to compile
 _WORTH = {"auto": 1.5, "search": 1 / 8}  # how many times cheaper than the next method an easy word must be
 _PATIENCE = 0.4  # the share of the later methods' time that a search may risk on a word
+_MANY_CHECKS = 200  # with more, a general search proves only words that are nearly clean
 _AGAIN = 4  # a search has another go at its leftovers if it may then risk so many times more
 
 
@@ -156,10 +157,20 @@ def _worth_trying(searches: list[Method], parse: Method | None, batch: Batch) ->
     certain = parse is not None and parse.grammar.operations <= batch.budget
     for search in reversed(searches):
         cheap = search.cost(batch.words) * _WORTH[batch.name] <= _easy_cost(ladder + last, batch.words)
-        useful = cheap if search.proves else bool(ladder)
+        useful = cheap and not _is_outdone(search, ladder, batch) if search.proves else bool(ladder)
         if (useful or (search.guesses and not certain)) and search.applies:
             ladder.insert(0, search)
     return ladder
+
+
+def _is_outdone(search: Method, below: list[Method], batch: Batch) -> bool:
+    """Whether it is a general search that would mostly delay the one that is made for this code.
+
+    A clean word alone is still many times quicker by its shortcut.
+    """
+    checks = search.grammar.length - search.grammar.dimension
+    made_for_it = bool(below) and below[0].guesses and below[0].proves
+    return isinstance(search, GeneralSearch) and made_for_it and checks > _MANY_CHECKS and not batch.alone
 
 
 def _methods(grammar: Grammar, memory: int) -> tuple[list[Method], list[Method]]:

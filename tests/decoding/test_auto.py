@@ -9,6 +9,7 @@ import cfgcode
 from cfgcode.decoding import methods
 from cfgcode.decoding.answers import Answers
 from cfgcode.method import Found, Method
+from cfgcode.search.priced.method import PricedSearch
 from cfgcode.search.punctured.method import PuncturedSearch
 
 
@@ -70,6 +71,15 @@ def test_every_method_is_reached_by_some_code(asked):
         code = cfgcode.load(name)
         assert cfgcode.decode(code, oracle.noisy_llrs(code, sigma, count)).exact.all()
     assert set(asked) == {*methods.PARSES, *methods.SEARCHES, *methods.DIRECT}
+
+
+@pytest.mark.parametrize(
+    ("name", "first"), [("lte-turbo:40", PuncturedSearch), ("lte-turbo:128", PricedSearch)]
+)
+def test_a_batch_of_a_code_with_many_checks_starts_with_its_own_search(asked, name, first):
+    code = cfgcode.load(name)
+    assert cfgcode.decode(code, oracle.noisy_llrs(code, 0.7, 2)).exact.all()
+    assert asked[0] is first
 
 
 def test_a_method_that_is_added_to_the_list_is_used_and_the_next_starts_from_its_word(asked):

@@ -87,27 +87,23 @@ def _command(arguments: str, cache: str | None = None) -> None:
     subprocess.run(command, input=b"-0.5" + b" 2" * 127, capture_output=True, check=True, env=env)
 
 
-def _first_run(name: str) -> float:
+def _first_run(name: str, ebn0: float = 3, hard_channel: str = "") -> list[str]:
     """The seconds to decode one noisy word by the command, with no kernel compiled."""
-    code = cfgcode.load(name)
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(Path(folder, "word.txt"), noisy_words(code, sigma_of(code, 3), 1)[1])
-        began = time.perf_counter()
-        _command(f"decode {name} {folder}/word.txt", folder)
-        return time.perf_counter() - began
+    code, arguments = cfgcode.load(name), f"{name} --channel {hard_channel}" if hard_channel else name
+    word, times = noisy_words(code, sigma_of(code, ebn0), 1)[1], []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as folder:
+            np.savetxt(Path(folder, "word.txt"), word < 0 if hard_channel else word, "%g")
+            began = time.perf_counter()
+            _command(f"decode {arguments} {folder}/word.txt", folder)
+            times.append(time.perf_counter() - began)
+    return [f"the first `cfgcode decode {arguments}` ever, at {ebn0} dB", f"{np.median(times):.1f}"]
 
 
 def start() -> str:
-    names = (
-        "pocsag",
-        "ebch:128,64",
-        "ft8",
-        "ccsds-ldpc:512,256",
-        "lte-turbo:128",
-        "rs:255,223",
-        f"{K7}+crc:16,0x1021",
-    )
-    rows = [[f"the first `cfgcode decode {name}` ever", f"{_first_run(name):.1f}"] for name in names]
+    names = ["pocsag", "ebch:128,64", "nr-uplink:128,64", "ft8", "ccsds-ldpc:512,256", "lte-turbo:128"]
+    rows = [_first_run(name) for name in [*names, f"{K7}+crc:16,0x1021", "rs:255,223"]]
+    rows.append(_first_run("rs:255,223", 6, "hard:symbol=8"))
     with tempfile.TemporaryDirectory() as folder:
         words = noisy_words(cfgcode.pocsag(), 0.5, 10**6)[1]
         np.clip(4 * words, -127, 127).astype(np.int8).tofile(Path(folder, "words.s8"))
