@@ -10,7 +10,7 @@ from numba.extending import models, register_model
 
 from cfgcode.kernels.linking import library_for
 
-# These serve `with`, closures, array expressions and numba's own inlining, none of which a kernel uses.
+# No kernel uses what these serve: `with`, closures, array expressions, numba's inlining and reference counts.
 _IDLE_PASSES = {
     untyped_passes.WithLifting,
     untyped_passes.InlineClosureLikes,

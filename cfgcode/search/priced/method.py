@@ -67,10 +67,8 @@ class PricedSearch(Method):
         work.costs = costs = np.full(count, np.inf) if start is None else costs_of(best, llrs)
         work.floors, work.ceilings = np.zeros((2, count))
         work.sweeps, work.deadlines, work.queue = np.zeros((3, count), np.int64)
-        worth, doubtful = (
-            self._worth(graph, task),
-            self._guesser.guess(work, start is not None and task.guessed),
-        )
+        worth = self._worth(graph, task)
+        doubtful = self._guesser.guess(work, start is not None and task.guessed)
         rounds = search_in_rounds(work, np.ones(count, bool), worth, graph.sweep_cost)
         bettered = self._guesser.persist(work, doubtful & (work.floors < costs), worth // _GUESSING_SHARE)
         if bettered.any():
