@@ -115,7 +115,8 @@ class Answers:
 
     def start_from(self, earlier: "Answers") -> None:
         """Give the next method the codewords of answers that `keep_all`. What those have proved stays so."""
-        self._starts, self._least = earlier._starts, _floors(earlier.costs, earlier._gaps).repeat(self._each)
+        self._starts = earlier._starts
+        self._least = np.where(earlier._gaps == 0, earlier.costs, 0).repeat(self._each)
 
     def _set(self, rows: slice | Ints, found: Found) -> None:
         origin, words = self._problem.origin, self._problem.parsed_words(found.leaves)

@@ -35,11 +35,8 @@ def _typical_size(work: Workspace, word: int) -> float:
 def _load(work: Workspace, lane: int, word: int, noise: float) -> None:
     """`noise` is the most that is added to an LLR, as a share of a typical one."""
     work.words[lane], work.ages[lane] = word, 0
-    scale, random, length = (
-        TYPICAL / max(_typical_size(work, word), 1e-300),
-        work.sweeps[word] + lane,
-        work.length,
-    )
+    scale = TYPICAL / max(_typical_size(work, word), 1e-300)
+    random, length = work.sweeps[word] + lane, work.length
     for bit in range(length):
         value = work.llrs[word * length + bit] * either(work.offset[bit] != 0, -scale, scale)
         if noise:
