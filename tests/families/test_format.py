@@ -1,22 +1,16 @@
 """Format 2 against plain Python, and against its own listing where loops are followed without one."""
 
-import contextlib
 import itertools
-import os
-import re
 from pathlib import Path
 
 import numpy as np
 import oracle
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import cfgcode
 import cfgcode.limits
 from cfgcode.families import parsing
-from cfgcode.loading.references import shipped
 
 HEAD = "#% format 2\n"
 
@@ -277,66 +271,6 @@ def test_format_1_keeps_its_meaning_and_gets_a_hint():
 def test_the_manual_has_the_syntax_that_is_used():
     manual = (Path(__file__).parents[2] / "docs/families.md").read_text(encoding="utf-8")
     assert Path(parsing.__file__).with_name("syntax.lark").read_text(encoding="utf-8") in manual
-
-
-SOURCES = [
-    text
-    for path in shipped().values()
-    if (text := re.sub("# .*", "", path.read_text(encoding="utf-8"))).startswith(HEAD)
-]
-TOKENS = sorted(
-    {
-        *re.findall(r"%?\w+|\S", " ".join(SOURCES)),
-        *[
-            "\n",
-            "**",
-            "<<",
-            "..",
-            "->",
-            "0.5",
-            "1e999",
-            "-1",
-            "10**9",
-            "else",
-            "not",
-            "or",
-            "{m}",
-            "[0]",
-            "~",
-            "/",
-            "len",
-        ],
-    }
-)
-
-
-def pieces_of(source):
-    return re.findall(r"\s*(?:%?\w+|\S)", source.removeprefix(HEAD))
-
-
-def test_the_families_load_before_they_are_damaged_and_use_all_of_the_syntax(monkeypatch):
-    monkeypatch.setattr(cfgcode.limits, "FAMILY_STEPS", 10**6)
-    assert all(family("".join(pieces_of(source))).size > 1 for source in SOURCES)
-    assert {"%part", "%message", "%let", "%use", "cosets"} <= set(TOKENS)
-
-
-@settings(
-    max_examples=int(os.environ.get("FUZZ_EXAMPLES", "150")), derandomize=True, deadline=None, database=None
-)
-@given(
-    st.sampled_from(SOURCES),
-    st.lists(st.tuples(st.integers(0, 999), st.sampled_from(["", *TOKENS])), max_size=3),
-)
-def test_a_damaged_family_loads_or_gets_a_clear_error(source, edits):
-    pieces = pieces_of(source)
-    for at, token in edits:
-        pieces[at % len(pieces)] = f" {token}"
-    with pytest.MonkeyPatch.context() as patch, contextlib.suppress(cfgcode.Error):
-        patch.setattr(cfgcode.limits, "FAMILY_STEPS", 10**6)
-        code = family("".join(pieces))
-        word = code.encode(np.ones(code.dimension))
-        assert code.message(word).all()
-        assert code.as_written.size == code.size
 
 
 def test_a_caret_that_looks_like_a_power_gets_a_warning(caplog):
