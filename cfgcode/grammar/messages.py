@@ -45,10 +45,11 @@ class MatrixMessages(Messages):
     def _backward(self) -> Callable[[Bits], Bits]:
         generator = self._forward.matrix
         dimension, length = generator.shape
-        copies = np.flatnonzero(np.count_nonzero(generator, axis=0) == 1)
-        rows, firsts = np.unique(generator[:, copies].T.nonzero()[1], return_index=True)
-        if len(rows) == dimension >= _LEAST_COPIED:
-            return partial(np.take, indices=copies[firsts], axis=1)
+        if dimension >= _LEAST_COPIED:
+            copies = np.flatnonzero(np.count_nonzero(generator, axis=0) == 1)
+            rows, firsts = np.unique(generator[:, copies].T.nonzero()[1], return_index=True)
+            if len(rows) == dimension:
+                return partial(np.take, indices=copies[firsts], axis=1)
         inverse = gf2.Echelon(gf2.pack(generator)).inverse(length)
         return gf2.Multiplier(gf2.unpack(inverse, dimension))
 
